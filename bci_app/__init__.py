@@ -1,0 +1,1 @@
+"""A real-time SSVEP brain-computer interface."""

@@ -1,0 +1,3 @@
+from bci_app.cli.main import main
+
+main()

@@ -1,0 +1,48 @@
+"""`bci decode`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bci_app.cli.common import Json, grouped, note, print_json
+from bci_app.cli.decoding_options import DecodingOptions, PaceOptions, resolve
+from bci_app.cli.file_options import FileOptions
+from stimuli.errors import InputError
+
+
+@grouped
+def decode(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    decoding: DecodingOptions,
+    pace: PaceOptions,
+    reading: FileOptions,
+    json: Json = False,
+) -> None:
+    """Decode recordings: one decision a trial, or a window where there are no trials."""
+    from threadpoolctl import threadpool_limits
+
+    from bci_app.engine import offline
+
+    recordings = [reading.read(path) for path in files]
+    first = recordings[0]
+    setup = resolve(decoding, pace, saved=first.log.settings["decoding"] if first.log else None)
+    decoder, settings = setup.ready(first.rate_hz, first.channels)
+    if decoder.assumptions():
+        note(decoder.assumptions())
+    labels = settings.layout.labels
+    for recording in recordings:
+        if abs(recording.rate_hz / first.rate_hz - 1) > 0.001:
+            raise InputError(
+                f"{recording.path} is at {recording.rate_hz:g} Hz and {first.path} at {first.rate_hz:g} Hz. "
+                "Decode them separately."
+            )
+    with threadpool_limits(1):
+        for recording in recordings:
+            for decision in offline.decode(recording, decoder, settings):
+                line = decision.describe(labels, recording.rate_hz)
+                if json:
+                    print_json(line | {"file": str(recording.path)})
+                else:
+                    sure = f"  {line['probability']:.0%}" if line.get("probability") is not None else ""
+                    print(f"{line['time_s']:9.2f} s  {line['label'] or f'(none: {decision.problem})'}{sure}")

@@ -1,0 +1,30 @@
+"""The options for what a file may not say about itself."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bci_app.cli.common import note
+
+if TYPE_CHECKING:
+    from bci_app.storage.recording import Recording
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    rate: Annotated[float | None, typer.Option(metavar="HZ", help="The sampling rate, where unknown.")] = None
+    unit: Annotated[str | None, typer.Option(metavar="uV|mV|V", help="The EEG's unit, where unknown.")] = None
+    events: Annotated[
+        str | None, typer.Option(metavar="CODE=LABEL,...", help="Map a file's event codes to targets.")
+    ] = None
+
+    def read(self, path: Path) -> "Recording":
+        """Read a recording, and pass its warnings on to the user."""
+        from bci_app.storage.readers import read_recording
+
+        recording = read_recording(path)
+        for warning in recording.warnings:
+            note(f"Warning: {warning}")
+        return recording

@@ -1,0 +1,66 @@
+"""The `bci` program: its commands, and how a failure reaches the user."""
+
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from stimuli.errors import BciError, InputError
+
+_COMMANDS = (
+    "demo",
+    "check",
+    "calibrate",
+    "spell",
+    "control",
+    "train",
+    "decode",
+    "evaluate",
+    "report",
+    "info",
+    "export",
+)
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+
+@app.callback()
+def _root(
+    debug: Annotated[bool, typer.Option("--debug", help="Show a traceback on failure.")] = False,
+) -> None:
+    """Look at a flickering target to spell or send a command. Start with `bci demo`."""
+
+
+for _name in _COMMANDS:
+    try:
+        app.command(_name)(getattr(import_module(f"bci_app.cli.{_name}"), _name))
+    except ModuleNotFoundError:
+        continue
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command, and give its exit status."""
+    debug = "--debug" in arguments
+    try:
+        app([argument for argument in arguments if argument != "--debug"], prog_name="bci")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except Exception as error:
+        if debug:
+            raise
+        if isinstance(error, BciError):
+            print(f"Error: {error}", file=sys.stderr)
+        else:
+            print(
+                f"Error: {type(error).__name__}: {error}. Run again with --debug for details.",
+                file=sys.stderr,
+            )
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,55 @@
+"""Decoders by name."""
+
+from importlib import import_module
+from inspect import signature
+from typing import TYPE_CHECKING, Any
+
+from stimuli.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from bci_app.decoders.base import Decoder
+    from stimuli.layout import Layout
+
+_DECODERS = {
+    "auto": "cca:Cca",
+    "cca": "cca:Cca",
+    "adaptive-cca": "adaptive_cca:AdaptiveCca",
+    "sssa": "sssa:Sssa",
+    "psda": "psda:Psda",
+    "lasso": "lasso:Lasso",
+    "ecca": "ecca:ExtendedCca",
+    "bandpower": "bandpower:BandPower",
+    "neural-cca": "neural_cca:NeuralCca",
+    "fbcca": "fbcca:FilterBankCca",
+    "trca": "trca:Trca",
+}
+DECODER_NAMES = tuple(_DECODERS)
+
+
+def decoder_class(name: str) -> "type[Decoder]":
+    if name not in _DECODERS:
+        raise InputError(f"There is no decoder '{name}'. {suggest(name, DECODER_NAMES)}")
+    module, class_name = _DECODERS[name].split(":")
+    return getattr(import_module(f"bci_app.decoders.{module}"), class_name)
+
+
+def decoder_options(name: str) -> list[str]:
+    """The names of a decoder's own options."""
+    shared = ("layout", "rate_hz", "start_s")
+    return [option for option in signature(decoder_class(name)).parameters if option not in shared]
+
+
+def make_decoder(
+    name: str, layout: "Layout", rate_hz: float, *, start_s: float = 0.14, **options: Any
+) -> "Decoder":
+    """A scikit-learn estimator over (trials, channels, samples).
+
+    `start_s` is the first sample's time after the onset of the flicker.
+    """
+    known = decoder_options(name)
+    for option in options:
+        if option not in known:
+            remedy = suggest(option, known) if known else "It takes none."
+            raise InputError(f"The decoder '{name}' has no option '{option}'. {remedy}")
+    layout.require_below_half(rate_hz, "sampling rate", multiple=layout.response_multiple)
+    return decoder_class(name)(layout, rate_hz, start_s, **options)

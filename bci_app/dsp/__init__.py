@@ -1,0 +1,1 @@
+"""Causal filters, the ring buffer, the sample clock and signal quality."""

@@ -1,0 +1,37 @@
+"""Which channels of a stretch of samples carry something other than EEG."""
+
+import numpy as np
+
+MAX_MISSING = 0.01  # the share of a window that may be bridged
+_STUCK_S = 0.3  # wireless headsets repeat a value for less than this over a lost packet
+_CLIPPED = 0.3
+_LOUD_RATIO, _LOUD_UV, _NEVER_EEG_UV = 15, 100, 5000
+
+
+def channel_faults(
+    raw_uv: np.ndarray, filtered_uv: np.ndarray, rate_hz: float, usual_uv: np.ndarray | float = np.inf
+) -> list[str]:
+    """For each channel "", "missing", "flat", "railed" or "noisy". Arrays are (channels, samples).
+
+    `usual_uv` is each channel's earlier RMS, where known.
+    """
+    n = raw_uv.shape[1]
+    finite = np.isfinite(raw_uv)
+    missing = (~finite).sum(axis=1) > MAX_MISSING * n
+
+    run = min(max(8, round(_STUCK_S * rate_hz)), n - 1)
+    changes = np.cumsum(raw_uv[:, 1:] != raw_uv[:, :-1], axis=1)
+    stuck = (changes[:, run - 1 :] == np.pad(changes, ((0, 0), (1, 0)))[:, : n - run]).any(axis=1)
+    top, bottom = np.fmax.reduce(raw_uv, axis=1), np.fmin.reduce(raw_uv, axis=1)
+    clipped = ((raw_uv == top[:, None]) | (raw_uv == bottom[:, None])).sum(axis=1) > _CLIPPED * n + 2
+    railed = (stuck & (np.fmax(np.abs(top), np.abs(bottom)) > 4 * _NEVER_EEG_UV)) | (clipped & ~stuck)
+
+    level_uv = rms(filtered_uv)
+    live = ~(missing | stuck | clipped)
+    quiet_uv = np.minimum(usual_uv, np.median(level_uv[live]) if live.any() else np.inf)
+    noisy = (level_uv > np.maximum(_LOUD_RATIO * quiet_uv, _LOUD_UV)) | (level_uv > _NEVER_EEG_UV)
+    return np.select([missing, railed, stuck, noisy], ["missing", "railed", "flat", "noisy"], "").tolist()
+
+
+def rms(samples: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("...n,...n->...", samples, samples) / samples.shape[-1])

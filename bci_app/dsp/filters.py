@@ -1,0 +1,58 @@
+"""The causal filter that every sample passes, live and offline."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import signal
+
+MAINS_HZ = (50.0, 60.0)
+HIGH_PASS_HZ = 3.0
+_NOTCH_Q = 15  # broad, so that it settles within the response's latency
+_DECODING_RATE_HZ = 250
+
+
+def decimation(rate_hz: float) -> int:
+    """Decoders see every this-many-th sample, which leaves them 250 to 500 Hz."""
+    return max(1, int(rate_hz // _DECODING_RATE_HZ))
+
+
+def design(rate_hz: float, band_hz: tuple[float, float] | None, targets_hz: Sequence[float]) -> np.ndarray:
+    """Second-order sections: a high-pass, a low-pass where one is needed, and both mains notches.
+
+    Notching both means that no decision depends on a guess about the mains.
+    """
+    low_hz, high_hz = band_hz or (min(HIGH_PASS_HZ, min(targets_hz) / 2), np.inf)
+    step = decimation(rate_hz)
+    if step > 1:
+        high_hz = min(high_hz, 0.4 * rate_hz / step)
+    sections = [signal.butter(2, low_hz, "highpass", fs=rate_hz, output="sos")]
+    if high_hz < rate_hz / 2:
+        sections.append(signal.butter(6, high_hz, fs=rate_hz, output="sos"))
+    for mains_hz in MAINS_HZ:
+        if mains_hz < rate_hz / 2 and all(abs(mains_hz - target) > 2 for target in targets_hz):
+            sections.append(signal.tf2sos(*signal.iirnotch(mains_hz, _NOTCH_Q, fs=rate_hz)))
+    return np.vstack(sections)
+
+
+class StreamFilter:
+    """Keeps its state, so chunk sizes change nothing. A missing sample repeats the one before."""
+
+    def __init__(self, sections: np.ndarray, n_channels: int) -> None:
+        self._sections = sections
+        self._state = np.zeros((len(sections), n_channels, 2))
+        self._level = np.full(n_channels, np.nan)
+        self._last = np.zeros(n_channels)
+
+    def __call__(self, samples: np.ndarray) -> np.ndarray:
+        finite = np.isfinite(samples)
+        unset = np.isnan(self._level) & finite.any(axis=1)
+        if unset.any():
+            # Measuring from the first value keeps a DC offset from ringing.
+            self._level[unset] = samples[unset, finite[unset].argmax(axis=1)]
+        centred = samples - self._level[:, None]
+        if not finite.all():
+            latest = np.maximum.accumulate(np.where(finite, np.arange(1, finite.shape[1] + 1), 0), axis=1)
+            centred = np.take_along_axis(np.column_stack([self._last, centred]), latest, axis=1)
+        self._last = centred[:, -1]
+        filtered, self._state = signal.sosfilt(self._sections, centred, zi=self._state)
+        return filtered

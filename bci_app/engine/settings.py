@@ -1,0 +1,33 @@
+"""How EEG becomes decisions: the settings that a session, its replay and `decode` share."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from bci_app.dsp.limits import MAX_WINDOW_S, MIN_WINDOW_S
+from stimuli.layout import Frozen, Layout
+
+
+class Decoding(Frozen):
+    layout: Layout
+    decoder: str = "auto"
+    decoder_options: dict[str, bool | int | float | str | tuple[int, ...]] = {}
+    channels: tuple[str, ...] | None = None
+    band_hz: tuple[float, float] | None = None
+    window_s: float = Field(2.0, ge=MIN_WINDOW_S, le=MAX_WINDOW_S)  # the longest, when stopping early
+    mode: Literal["fixed", "early", "self-paced"] = "fixed"
+    error_rate: float = Field(0.05, gt=0, lt=1)  # accepted when stopping early
+    repeat_s: float | None = Field(None, gt=0)  # self-paced: a held gaze repeats this often
+    adapt: bool = True
+
+    @model_validator(mode="after")
+    def _band_holds_the_targets(self) -> Self:
+        if self.band_hz:
+            low, high = self.band_hz
+            response_hz = self.layout.frequencies_hz * self.layout.response_multiple
+            if not 0 < low <= response_hz.min() <= response_hz.max() <= high:
+                raise ValueError(
+                    f"the band {low:g} to {high:g} Hz must start above 0 and hold the targets, "
+                    f"{response_hz.min():g} to {response_hz.max():g} Hz. Change --band."
+                )
+        return self

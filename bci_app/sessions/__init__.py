@@ -1,0 +1,1 @@
+"""Small state machines over the engine's decisions."""

@@ -1,0 +1,37 @@
+"""What the engine asks of a source of EEG."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class SourceInfo:
+    name: str
+    rate_hz: float
+    channels: tuple[str, ...]  # EEG only
+    visual: tuple[str, ...] = ()  # those to decode unless the user says otherwise; empty leaves it open
+    notes: tuple[str, ...] = ()  # for the user: what had to be assumed
+
+
+@dataclass(frozen=True)
+class Chunk:
+    eeg_uv: np.ndarray  # (channels, samples), float32
+    times_s: np.ndarray  # (samples,) as stamped, moved to LSL's local clock
+    lost_before: np.ndarray | None = None  # (samples,) by the device's counter, where it has one
+
+
+class Source(Protocol):
+    """Open once it is made. The acquisition thread reads it."""
+
+    info: SourceInfo
+
+    def read(self, timeout_s: float) -> Chunk | None:
+        """What has arrived, as soon as there is any; None after `timeout_s` with nothing.
+
+        A device that has gone gives None until it is back. A source that has ended raises EOFError.
+        """
+
+    def close(self) -> None:
+        """Release the device. Safe to call twice."""

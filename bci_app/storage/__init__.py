@@ -1,0 +1,1 @@
+"""Recordings, profiles and other programs' files."""

@@ -1,0 +1,81 @@
+"""TOML presets and users' own TOML files, found by name or path and checked against a model."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from stimuli.errors import InputError, suggest
+from stimuli.text_files import decode_text
+
+Model = TypeVar("Model", bound=BaseModel)
+
+MAX_FILE_BYTES = 1_000_000
+_IN_WHEEL = Path(__file__).parent / "_config"
+CONFIG_DIR = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parent.parent / "config"
+
+
+def preset_names(kind: str) -> list[str]:
+    """The shipped presets of one kind: "layout", "device" or "protocol"."""
+    return sorted(path.stem for path in (CONFIG_DIR / f"{kind}s").glob("*.toml"))
+
+
+def load_preset(kind: str, name_or_path: str | Path, model: type[Model]) -> Model:
+    """A preset by name, or else the file at that path."""
+    name, names = str(name_or_path), preset_names(kind)
+    path = CONFIG_DIR / f"{kind}s" / f"{name}.toml" if name in names else Path(name).expanduser()
+    if not path.is_file():
+        raise InputError(f"The {kind} '{name}' is neither a preset nor a file. {suggest(name, names)}")
+    where = f"The {kind} file {name}"
+    return validated(model, _read_toml(path, where), where)
+
+
+def validated(model: type[Model], values: Mapping[str, Any], where: str) -> Model:
+    """`values` as a `model`, or an InputError about the first thing that is wrong."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        # A misspelt key also makes the right one missing; the misspelling is the cause.
+        first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        raise InputError(f"{where}: {_explain(first, model)}") from None
+
+
+def _read_toml(path: Path, where: str) -> dict[str, Any]:
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{where} is over {MAX_FILE_BYTES:,} bytes. Check that it is the right file.")
+        return tomllib.loads(decode_text(path.read_bytes()))
+    except OSError as error:
+        raise InputError(f"{where} cannot be read ({error.strerror}). Check its permissions.") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{where} is not Unicode text (line {line}). Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{where} is not valid TOML: {error}. Put text in straight quotes and write decimals with a point."
+        ) from None
+
+
+def _explain(error: Mapping[str, Any], model: type[BaseModel]) -> str:
+    parts = [f"{part + 1}" if isinstance(part, int) else part for part in error["loc"]]
+    inside = f" in {' '.join(parts[:-1])}" if len(parts) > 1 else ""
+    if error["type"] == "extra_forbidden":
+        return f"unknown key '{parts[-1]}'{inside}. {suggest(parts[-1], _keys_at(model, error['loc'][:-1]))}"
+    if error["type"] == "missing":
+        return f"the key '{parts[-1]}' is missing{inside}. Add it."
+    if error["type"] == "value_error":
+        return (f"{' '.join(parts)}: " if parts else "") + str(error["ctx"]["error"])
+    return f"{' '.join(parts)} is {error['input']!r:.60}. {error['msg'].replace('Input', 'It', 1)}."
+
+
+def _keys_at(model: type[BaseModel], location: tuple[str | int, ...]) -> list[str]:
+    schema = model.model_json_schema()
+    node = schema
+    for part in location:
+        node = node.get("items", {}) if isinstance(part, int) else node.get("properties", {}).get(part, {})
+        node = node.get("anyOf", [node])[0]
+        if "$ref" in node:
+            node = schema["$defs"][node["$ref"].rsplit("/", 1)[1]]
+    return list(node.get("properties", {}))

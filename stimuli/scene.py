@@ -1,0 +1,20 @@
+"""Everything on the screen except the flicker itself."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A session replaces its scene whole, so the presenter can read it without a lock."""
+
+    captions: tuple[str, ...] | None = None  # one a target; None shows the labels
+    active: tuple[bool, ...] | None = None  # which targets flicker; None means all
+    cue: int | None = None  # the target to look at
+    chosen: int | None = None  # the target last selected
+    prompt: str = ""  # one line of instruction
+    text: str | None = None  # what has been written; None for a session that writes nothing
+    warning: str = ""  # poor signal or timing
+    banner: str = ""  # why the session is paused
+    progress: float | None = None  # 0 to 1
+    fixation: bool = False  # a cross to look at during rest
+    puck: tuple[float, float] | None = None  # the thing to steer, -1 to 1 within its field

@@ -1,0 +1,106 @@
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parent.parent
+
+# liblsl reads this once, at first use, here and in every process that the tests start.
+os.environ["LSLAPICFG"] = str(ROOT / "tests" / "lsl_loopback.cfg")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["BCI_HOME"] = str(Path(tempfile.gettempdir()) / "bci-tests-unused")
+# No test may flicker on the developer's own screen.
+os.environ.pop("DISPLAY", None)
+os.environ.pop("WAYLAND_DISPLAY", None)
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+def _require(present, reason):
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def require():
+    """require(condition, reason) skips where something is absent, except in CI."""
+    return _require
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    folder = ROOT.parent / "shared" / "recordings"
+    _require(folder.is_dir(), "the real recordings are not in ../shared/recordings")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def bci_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("BCI_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def screen():
+    """A virtual screen's name, for the DISPLAY of a child process."""
+    _require(shutil.which("Xvfb"), "Xvfb is not installed")
+    read, write = os.pipe()
+    command = [
+        "Xvfb",
+        "-displayfd",
+        str(write),
+        "-screen",
+        "0",
+        "1280x720x24",
+        "-nolisten",
+        "tcp",
+        "-noreset",
+    ]
+    with subprocess.Popen(command, pass_fds=[write], stderr=subprocess.DEVNULL) as server:
+        os.close(write)
+        with os.fdopen(read) as pipe:
+            yield f":{pipe.readline().strip()}"
+            server.terminate()
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def lines(self):
+        assert self.status == 0, self.err
+        return [json.loads(line) for line in self.out.splitlines()]
+
+    @property
+    def commands(self):
+        return [line for line in self.lines if line.get("event") == "command"]
+
+    def refused(self, *words):
+        """Whether it ended with status 2 and one message that holds all the words."""
+        errors = [line for line in self.err.splitlines() if line.startswith("Error")]
+        assert (self.status, len(errors)) == (2, 1), self.err
+        assert all(word in errors[0] for word in words), errors[0]
+        return "Traceback" not in self.err
+
+
+@pytest.fixture
+def bci(capsys):
+    """Runs the command line in this process: bci("decode", path, "--json").lines."""
+    from bci_app.cli.main import run
+
+    def call(*arguments):
+        capsys.readouterr()
+        status = run([str(argument) for argument in arguments])
+        return Result(status, *capsys.readouterr())
+
+    return call
