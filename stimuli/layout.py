@@ -32,7 +32,7 @@ class Action(Frozen):
 
     name: str | None = None
     key: str | None = None
-    osc: str | None = Field(None, pattern=r"^/[!-~]*$")
+    osc: str | None = Field(default=None, pattern=r"^/[!-~]*$")
     value: bool | int | float | str | None = None
     confirm: bool = False
 
@@ -139,7 +139,7 @@ class Layout(Frozen):
             )
 
     def shown_at(self, refresh_hz: float) -> "Layout":
-        """The layout as a screen really shows it: a frequency that nearly divides the rate does so exactly."""
+        """The layout as a screen shows it: a frequency that nearly divides the rate does so exactly."""
         wanted = self.frequencies_at.get(round(refresh_hz), tuple(self.frequencies_hz))
         shown = [_snapped(float(frequency), refresh_hz) for frequency in wanted]
         targets = tuple(

@@ -54,7 +54,8 @@ def _read_toml(path: Path, where: str) -> dict[str, Any]:
         raise InputError(f"{where} is not Unicode text (line {line}). Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{where} is not valid TOML: {error}. Put text in straight quotes and write decimals with a point."
+            f"{where} is not valid TOML: {error}. "
+            "Put text in straight quotes and write decimals with a point."
         ) from None
 
 

@@ -128,8 +128,9 @@ class Decoder(ClassifierMixin, BaseEstimator):
         counts = np.bincount(targets[targets != AT_REST], minlength=len(self.layout))
         if counts.min() < self.min_trials:
             raise InputError(
-                f"{type(self).__name__} needs at least {self.min_trials} calibration trials of each target, and "
-                f"'{self.layout.labels[counts.argmin()]}' has {counts.min()}. Record more, or use the decoder 'auto'."
+                f"{type(self).__name__} needs at least {self.min_trials} calibration trials of each target, "
+                f"and '{self.layout.labels[counts.argmin()]}' has {counts.min()}. "
+                "Record more, or use the decoder 'auto'."
             )
 
 

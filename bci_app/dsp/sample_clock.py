@@ -29,7 +29,7 @@ class SampleClock:
         arrived_s: float,
         lost_before: np.ndarray | None = None,
     ) -> list[Block]:
-        """Number a chunk. Samples may be held back until it is clear whether they are late or follow a loss."""
+        """Number a chunk. Samples are held back while it is unclear if they are late or follow a loss."""
         block = Block(self._count, eeg_uv, times_s)
         self._offsets_s.append(
             float(np.min(times_s - (self._count + np.arange(len(times_s))) / self._rate_hz))

@@ -14,10 +14,10 @@ class Decoding(Frozen):
     decoder_options: dict[str, bool | int | float | str | tuple[int, ...]] = {}
     channels: tuple[str, ...] | None = None
     band_hz: tuple[float, float] | None = None
-    window_s: float = Field(2.0, ge=MIN_WINDOW_S, le=MAX_WINDOW_S)  # the longest, when stopping early
+    window_s: float = Field(default=2.0, ge=MIN_WINDOW_S, le=MAX_WINDOW_S)  # the longest, when stopping early
     mode: Literal["fixed", "early", "self-paced"] = "fixed"
-    error_rate: float = Field(0.05, gt=0, lt=1)  # accepted when stopping early
-    repeat_s: float | None = Field(None, gt=0)  # self-paced: a held gaze repeats this often
+    error_rate: float = Field(default=0.05, gt=0, lt=1)  # accepted when stopping early
+    repeat_s: float | None = Field(default=None, gt=0)  # self-paced: a held gaze repeats this often
     adapt: bool = True
 
     @model_validator(mode="after")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import signal
+from scipy.special import ndtri
 
 from stimuli.layout import REST, Layout
 from stimuli.sequences import frame_levels
@@ -46,7 +47,7 @@ class Person:
         self._filters = {
             "first": _Filter(kernel / _gain(kernel, 12, rate_hz)),
             "second": _Filter(kernel / _gain(kernel, 24, rate_hz)),
-            "change": _Filter(np.array([1.0, -1.0]) * rate_hz / (2 * np.pi * 12)),
+            "change": _Filter(*signal.iirpeak(12, 0.4, fs=rate_hz)),
             "pink": _Filter(*_pink(rate_hz)),
             "alpha": _Filter(*_resonance(head.uniform(9.3, 10.8), 1.5, rate_hz)),
             "blink": _Filter(np.hanning(round(0.3 * rate_hz))),
@@ -71,11 +72,10 @@ class Person:
         # Cells that answer both brightening and darkening double the frequency.
         doubled = np.abs(run["change"](light))
         response = np.outer(self._first, run["first"](light))
-        response += 2.4 * traits.second_harmonic * np.outer(self._second, run["second"](doubled))
-        eeg_uv = 7.0 * traits.strength * response + 7.0 * self._background @ run["pink"](white[:c])
-        eeg_uv += (
-            traits.alpha_uv * (4 if self.eyes_closed else 1) * self._alpha @ run["alpha"](white[c : c + 2])
-        )
+        response += 2.0 * traits.second_harmonic * np.outer(self._second, run["second"](doubled))
+        eeg_uv = 16.0 * traits.strength * response + 7.0 * self._background @ run["pink"](white[:c])
+        alpha_uv = traits.alpha_uv * (4 if self.eyes_closed else 1)
+        eeg_uv += alpha_uv * self._alpha @ run["alpha"](white[c : c + 2])
         eeg_uv += np.outer(self._mains_uv, np.sin(2 * np.pi * traits.mains_hz * t))
         blinks = run["blink"](self._events(white[c + 2], traits.blinks_per_min))
         eeg_uv += np.outer(25 + 40 * _PLACES[:, 1], blinks)
@@ -83,13 +83,11 @@ class Person:
         return eeg_uv + self._offsets_uv
 
     def _events(self, white: np.ndarray, per_min: float) -> np.ndarray:
-        from scipy.special import ndtri
-
         return (white < ndtri(per_min / 60 / self.rate_hz)).astype(float)
 
 
 def seen_light(layout: Layout, levels: np.ndarray) -> np.ndarray:
-    """The light that successive frames, (frames, ...), give the eye. A checkerboard acts through its reversals."""
+    """The light of successive frames, (frames, ...). A checkerboard acts through its reversals."""
     if layout.waveform != "checkerboard":
         return levels
     return 2 * np.abs(np.diff(levels, axis=0, prepend=levels[:1]))
