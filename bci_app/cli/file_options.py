@@ -24,7 +24,7 @@ class FileOptions:
         """Read a recording, and pass its warnings on to the user."""
         from bci_app.storage.readers import read_recording
 
-        recording = read_recording(path)
+        recording = read_recording(path, rate_hz=self.rate, unit=self.unit, events=self.events)
         for warning in recording.warnings:
             note(f"Warning: {warning}")
         return recording

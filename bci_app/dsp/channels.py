@@ -9,11 +9,27 @@ _PREFIX = re.compile(r"^(eeg|exg)[\s._:-]+(?=[a-z]+(\d|z))", re.IGNORECASE)
 _REFERENCE = re.compile(r"(?<=[\dz])\s*-\s*[a-z]\w*$", re.IGNORECASE)
 _POSTERIOR = re.compile(r"(o|oi|i|po|poo|ppo|p)(\d+h?|z)")
 _FEW_CHANNELS = 16
+# Matched against each word of a name, so `CQ_O1`, `Accel Channel 0` and `HardwareMarker` are all caught.
+_NOT_EEG_WORD = re.compile(
+    r"(hardware)?markers?|markerhardware|mrk|events?|trig(ger)?s?|trg|status|stim?|annotations?|labels?|class"
+    r"|(lsl|unix|original)?time(stamps?)?|date|latency|seconds?|index|counter|count|seq(uence)?|packets?|package"
+    r"|epoch|condition|interpolated?|sync|battery|validation|cq|eq|mot|pm|pow|quality|impedance|comments?"
+    r"|acc(el)?(erometer|eleration)?[xyz]?|gyro?(scope)?[xyz]?|mag(netometer)?[xyz]?|analog|digital|other|unused"
+    r"|[hvlr]?eog[hvlr]?|ecg|ekg|emg|ppg|gsr|eda|resp(iration)?|temp(erature)?|plet|erg(o)?|photo(diode|sensor)?"
+)
+_NOT_EEG_NAME = re.compile(r"|t|n|[xyz]|id|samples?|sampling ?rate|not used|cm|cms|drl|unnamed: \d+")
 
 
 def site(name: str) -> str:
     """The electrode in a channel name, in lower case: `EEG O1-Pz` is `o1`."""
     return _REFERENCE.sub("", _PREFIX.sub("", name.strip())).rstrip(".").casefold()
+
+
+def is_eeg_name(name: str) -> bool:
+    """False for the counters, clocks, triggers and other sensors that devices send among the EEG."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
+    words = re.findall(r"[a-z]+", f"{spaced} {name.casefold()}")
+    return not (_NOT_EEG_NAME.fullmatch(site(name)) or any(map(_NOT_EEG_WORD.fullmatch, words)))
 
 
 def find_channel(name: str, available: Sequence[str]) -> int | None:
