@@ -8,7 +8,6 @@ import typer
 from bci_app.cli.common import Json, grouped, note, print_json
 from bci_app.cli.decoding_options import DecodingOptions, PaceOptions, resolve
 from bci_app.cli.file_options import FileOptions
-from stimuli.errors import InputError
 
 
 @grouped
@@ -23,20 +22,17 @@ def decode(
     from threadpoolctl import threadpool_limits
 
     from bci_app.engine import offline
+    from bci_app.engine.trials import shared_channels
 
     recordings = [reading.read(path) for path in files]
     first = recordings[0]
-    setup = resolve(decoding, pace, saved=first.log.settings["decoding"] if first.log else None)
+    saved = first.log.settings if first.log else {}
+    setup = resolve(decoding, pace, saved=saved.get("decoding"), saved_profile=saved.get("profile"))
     decoder, settings = setup.ready(first.rate_hz, first.channels)
     if decoder.assumptions():
         note(decoder.assumptions())
     labels = settings.layout.labels
-    for recording in recordings:
-        if abs(recording.rate_hz / first.rate_hz - 1) > 0.001:
-            raise InputError(
-                f"{recording.path} is at {recording.rate_hz:g} Hz and {first.path} at {first.rate_hz:g} Hz. "
-                "Decode them separately."
-            )
+    shared_channels(recordings, settings.channels)
     with threadpool_limits(1):
         for recording in recordings:
             for decision in offline.decode(recording, decoder, settings):

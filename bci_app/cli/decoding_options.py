@@ -1,16 +1,19 @@
 """The options that say how EEG is decoded."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bci_app.cli.common import names, numbers
-from stimuli.errors import InputError
+from bci_app.cli.common import names, note, numbers
+from stimuli.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from bci_app.engine.setup import Setup
+    from bci_app.storage.profiles import Profile
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,14 @@ class DecodingOptions:
     channels: Annotated[str | None, typer.Option(metavar="O1,Oz", help="The channels to decode.")] = None
     band: Annotated[str | None, typer.Option(metavar="LOW,HIGH", help="The filter's band in Hz.")] = None
     window: Annotated[float | None, typer.Option(metavar="S", help="Seconds of EEG; 2 by default.")] = None
+    profile: Annotated[Path | None, typer.Option(metavar="FILE", help="A calibration to decode with.")] = None
+    subject: Annotated[str | None, typer.Option(metavar="ID", help="The person, and so the profile.")] = None
+    protocol: Annotated[
+        str | None, typer.Option(metavar="NAME_OR_FILE", help="A paper's settings; other options win.")
+    ] = None
+    decoder_option: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A decoder's own option; may be repeated.")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -43,38 +54,130 @@ def resolve(
     pace: PaceOptions | None = None,
     *,
     saved: Mapping[str, Any] | None = None,
+    saved_profile: str | None = None,
     default_layout: str | None = None,
+    needs_profile: bool = True,
 ) -> "Setup":
-    """The options over `saved`, the `Decoding` that a recording of ours was made with, over the defaults."""
-    from bci_app.decoders.registry import decoder_class
+    """The options, over the protocol, over the profile, over the defaults. Warnings go to the user.
+
+    `saved` and `saved_profile` are the `Decoding` and the profile that a recording of ours was made with.
+    Without `needs_profile` a profile is about to be made, so none is read.
+    """
+    from bci_app.engine.profile_match import adapted
+    from bci_app.engine.protocols import load_protocol
     from bci_app.engine.settings import Decoding
     from bci_app.engine.setup import Setup
-    from stimuli.layout_file import layout_of_frequencies, load_layout
+    from bci_app.storage.profiles import load_profile
+    from stimuli.layout_file import load_layout
     from stimuli.presets import validated
 
+    path = _profile_path(options, saved_profile, needs_profile=needs_profile)
+    profile = load_profile(path) if path else None
     values = dict(saved or {})
+    if profile and not (values and str(path) == saved_profile):
+        values |= profile.settings | {key: values[key] for key in ("layout",) if key in values}
+    from_protocol, shift_s = load_protocol(options.protocol) if options.protocol else ({}, None)
+    given = _given_values(options) | _pace_values(pace or PaceOptions())
+    for layer in (from_protocol, {key: value for key, value in given.items() if value is not None}):
+        kept = layer.get("decoder") in (None, values.get("decoder", "auto"))
+        own = (values.get("decoder_options", {}) if kept else {}) | layer.get("decoder_options", {})
+        values |= layer | {"decoder_options": own}
+    if "layout" not in values:
+        if default_layout is None:
+            raise InputError("The targets are not known. Give --layout or --frequencies.")
+        values["layout"] = load_layout(default_layout)
+    if profile and not saved and options.window is None and "window_s" not in from_protocol:
+        values |= _open_window(profile, values)
+    settings = validated(Decoding, values, "The options")
+    _check_decoder(settings.decoder, settings.decoder_options)
+    if profile:
+        try:
+            adapted(profile, settings)
+        except InputError as error:
+            if options.profile or options.subject:
+                raise
+            note(f"Warning: going on without the recording's profile. {error}")
+            return Setup(settings, shift_s)
+    return Setup(settings, shift_s, profile, path)
+
+
+def _profile_path(options: DecodingOptions, saved: str | None, *, needs_profile: bool) -> Path | None:
+    from bci_app.storage.profiles import subject_profile
+
+    latest = None if options.subject is None else subject_profile(options.subject)
+    if not needs_profile:
+        if options.profile:
+            raise InputError("--profile reads a profile, and this command makes its own. Leave it out.")
+        return None
+    if options.profile:
+        return options.profile.expanduser().absolute()
+    if options.subject is not None:
+        if latest is None:
+            raise InputError(
+                f"The subject {options.subject!r} has no profile. "
+                "Make one with `bci calibrate` or `bci train`, giving the same --subject."
+            )
+        return latest.absolute()
+    if saved and not Path(saved).is_file():
+        note(
+            f"Warning: this was recorded with the profile {saved}, which is no longer there, "
+            "so the decisions may differ. Name it with --profile."
+        )
+        return None
+    return Path(saved) if saved else None
+
+
+def _open_window(profile: "Profile", values: Mapping[str, Any]) -> dict[str, float]:
+    """The advised window is for a fixed cadence. The other rules take a window as their upper limit."""
+    from bci_app.engine.settings import Decoding
+    from bci_app.engine.trials import longest_window_s
+
+    if values.get("mode", "fixed") == "fixed" or not profile.verdict.get("window_advised"):
+        return {}
+    usual_s = min(Decoding.model_fields["window_s"].default, longest_window_s(profile.calibration))
+    return {"window_s": max(usual_s, values["window_s"]) if values["mode"] == "early" else usual_s}
+
+
+def _check_decoder(name: str, own: Mapping[str, Any]) -> None:
+    from bci_app.decoders.registry import decoder_options
+
+    known = decoder_options(name)
+    for option in own:
+        if option not in known:
+            remedy = suggest(option, known) if known else "It takes none."
+            raise InputError(f"The decoder '{name}' has no option '{option}'. {remedy}")
+
+
+def _given_values(options: DecodingOptions) -> dict[str, Any]:
+    from stimuli.layout_file import layout_of_frequencies, load_layout
+
     if options.layout and options.frequencies:
         raise InputError("--layout and --frequencies both name the targets. Give one of them.")
+    layout = load_layout(options.layout) if options.layout else None
     if options.frequencies is not None:
-        values["layout"] = layout_of_frequencies(numbers(options.frequencies, "--frequencies"))
-    elif options.layout or "layout" not in values:
-        name = options.layout or default_layout
-        if name is None:
-            raise InputError("The targets are not known. Give --layout or --frequencies.")
-        values["layout"] = load_layout(name)
-    if options.decoder and options.decoder != values.get("decoder"):
-        values |= {"decoder": options.decoder, "decoder_options": {}}
-    if options.harmonics:
-        values["decoder_options"] = {**values.get("decoder_options", {}), "harmonics": options.harmonics}
-    given = {
+        layout = layout_of_frequencies(numbers(options.frequencies, "--frequencies"))
+    own = dict(_decoder_option(text) for text in options.decoder_option or ())
+    return {
+        "layout": layout,
+        "decoder": options.decoder,
+        "decoder_options": own | ({"harmonics": options.harmonics} if options.harmonics else {}),
         "channels": names(options.channels) if options.channels else None,
         "band_hz": numbers(options.band, "--band") if options.band else None,
         "window_s": options.window,
-        **_pace_values(pace or PaceOptions()),
     }
-    settings = validated(Decoding, values | {k: v for k, v in given.items() if v is not None}, "The options")
-    decoder_class(settings.decoder)
-    return Setup(settings)
+
+
+def _decoder_option(text: str) -> tuple[str, Any]:
+    key, _, value = (part.strip() for part in text.partition("="))
+    if not key or not value:
+        raise InputError(f"--decoder-option is '{text}'. Give KEY=VALUE, like harmonics=2.")
+    key = key.replace("-", "_")
+    if value.lower() in ("true", "false"):
+        return key, value.lower() == "true"
+    for parse in (int, float, lambda listed: tuple(int(part) for part in names(listed.strip("[]")))):
+        with suppress(ValueError):
+            return key, parse(value)
+    return key, value
 
 
 def _pace_values(pace: PaceOptions) -> dict[str, Any]:

@@ -1,14 +1,20 @@
 """From settings to a decoder that is ready for a signal."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
 
 from bci_app.decoders.base import Decoder
-from bci_app.decoders.registry import decoder_class, make_decoder
 from bci_app.dsp.channels import pick_channels
-from bci_app.dsp.filters import decimation
+from bci_app.engine.fitting import fit_decoder, new_decoder, stored_decoder
+from bci_app.engine.profile_match import adapted, profile_settings, signal_channels
 from bci_app.engine.settings import Decoding
+from bci_app.storage.profiles import Profile
 from stimuli.errors import InputError
+
+__all__ = ["Setup", "new_decoder"]
 
 
 @dataclass(frozen=True)
@@ -17,9 +23,13 @@ class Setup:
 
     settings: Decoding
     shift_s: float | None = None  # the time to shift gaze, where a protocol sets it
+    profile: Profile | None = field(default=None, repr=False)
+    profile_path: Path | None = None
 
     def ready(self, rate_hz: float, channels: Sequence[str]) -> tuple[Decoder, Decoding]:
         """A decoder for this signal, and the settings with its channels named, in the decoder's order."""
+        if self.profile:
+            return self._calibrated(self.profile, rate_hz, channels)
         picked = tuple(channels[index] for index in pick_channels(channels, self.settings.channels))
         settings = self.settings.model_copy(update={"channels": picked})
         decoder = new_decoder(settings, rate_hz)
@@ -30,11 +40,22 @@ class Setup:
             )
         return decoder, settings
 
-
-def new_decoder(settings: Decoding, rate_hz: float) -> Decoder:
-    """An unfitted decoder for a signal at `rate_hz` before decimation."""
-    decoder_hz = rate_hz / decimation(rate_hz)
-    start_s = round(decoder_class(settings.decoder).first_sample_s * decoder_hz) / decoder_hz
-    return make_decoder(
-        settings.decoder, settings.layout, decoder_hz, start_s=start_s, **settings.decoder_options
-    )
+    def _calibrated(
+        self, profile: Profile, rate_hz: float, channels: Sequence[str]
+    ) -> tuple[Decoder, Decoding]:
+        calibration, fit_with = adapted(profile, self.settings)
+        picked = signal_channels(calibration, rate_hz, channels)
+        made = profile_settings(profile)
+        unchanged = (
+            all(
+                getattr(made, key) == getattr(fit_with, key)
+                for key in ("decoder", "decoder_options", "window_s", "channels")
+            )
+            and rate_hz == calibration.rate_hz
+            and made.layout.labels == fit_with.layout.labels
+            and np.array_equal(calibration.targets, profile.calibration.targets)
+        )
+        fitted = stored_decoder(profile, made) if unchanged else None
+        fitted = fitted or fit_decoder(replace(calibration, rate_hz=rate_hz), fit_with)
+        settings = self.settings.model_copy(update={"channels": picked})
+        return new_decoder(settings, rate_hz).restore(fitted.state()), settings
