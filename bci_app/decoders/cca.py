@@ -1,10 +1,19 @@
 """Canonical correlation analysis (Lin et al. 2007; online in Bin et al. 2009)."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bci_app.decoders.base import Decoder
-from bci_app.decoders.correlation import canonical_correlations, orthonormal, reference_bases
-from stimuli.errors import InputError
+from bci_app.decoders.correlation import (
+    bases_at,
+    best_filter,
+    canonical_correlations,
+    centred,
+    orthonormal,
+    products,
+    ratio,
+)
+from bci_app.decoders.harmonics import harmonic_count
 from stimuli.layout import Layout
 
 
@@ -20,20 +29,21 @@ class Cca(Decoder):
         super().__init__(layout, rate_hz, start_s)
         self.harmonics = harmonics
 
+    def spatial_weights(self, X: ArrayLike) -> np.ndarray:
+        """The weights behind each trial's winning correlation: (trials, channels).
+
+        Each row has length 1, and its largest weight is positive.
+        """
+        eeg_uv = centred(self._checked(X))
+        references = self._references(eeg_uv.shape[2])[self._scores(eeg_uv).argmax(axis=1)]
+        weights = best_filter(products(eeg_uv @ references.swapaxes(1, 2)), products(eeg_uv))
+        signs = np.sign(np.take_along_axis(weights, np.abs(weights).argmax(axis=1, keepdims=True), axis=1))
+        return ratio(signs * weights, np.linalg.norm(weights, axis=1, keepdims=True))
+
     def _scores(self, eeg_uv: np.ndarray) -> np.ndarray:
+        return canonical_correlations(orthonormal(eeg_uv), self._references(eeg_uv.shape[2]))
+
+    def _references(self, n_samples: int) -> np.ndarray:
         fundamentals_hz = self.fundamentals_hz
-        harmonics = harmonic_count(self.harmonics, fundamentals_hz, self.rate_hz)
-        references = reference_bases(tuple(fundamentals_hz), harmonics, self.rate_hz, eeg_uv.shape[2])
-        return canonical_correlations(orthonormal(eeg_uv), references)
-
-
-def harmonic_count(wanted: int | None, fundamentals_hz: np.ndarray, rate_hz: float, *, most: int = 3) -> int:
-    """How many harmonics to use. By default `most`, stopping short of one that is another target."""
-    if wanted is None:
-        for harmonic in range(2, most + 1):
-            if (np.abs(harmonic * fundamentals_hz[:, None] - fundamentals_hz) < 0.05).any():
-                return harmonic - 1
-        return most
-    if not isinstance(wanted, int | np.integer) or wanted < 1:
-        raise InputError(f"harmonics is {wanted!r}. Give a whole number from 1 up.")
-    return min(int(wanted), max(1, int(rate_hz / 2 / fundamentals_hz.min())))
+        count = harmonic_count(self.harmonics, fundamentals_hz, self.rate_hz)
+        return bases_at(np.outer(fundamentals_hz, np.arange(1, count + 1)), self.rate_hz, n_samples)

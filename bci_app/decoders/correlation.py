@@ -1,23 +1,66 @@
 """Canonical correlation between EEG and sinusoids, for all targets at once."""
 
-from functools import lru_cache
-
 import numpy as np
 
+from bci_app.decoders.cache import cached
+
 _RANK_TOLERANCE = 1e-6
+_WELL_CONDITIONED = 1e-6  # the least eigenvalue at which the quick way is still good to 1e-9
+
+
+def centred(rows: np.ndarray) -> np.ndarray:
+    """(..., samples) less each row's mean. A flat row becomes exactly zero, whatever its level."""
+    rows = rows - rows[..., :1]
+    return rows - rows.mean(axis=-1, keepdims=True)
+
+
+def ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
+    """The quotient, or zero where the denominator is."""
+    return numerator / np.where(denominator > 0, denominator, np.inf)
+
+
+def unit_rows(rows: np.ndarray) -> np.ndarray:
+    """Centred rows of length 1 (or 0), whose dot products are correlations."""
+    rows = centred(rows)
+    return ratio(rows, np.sqrt(np.vecdot(rows, rows))[..., None])
 
 
 def orthonormal(rows: np.ndarray) -> np.ndarray:
     """An orthonormal basis of the centred rows of (..., rows, samples), of the same shape.
 
-    Flat and duplicated rows add nothing: their place is taken by zeros.
+    Flat and duplicated rows add nothing: their place is taken by zeros. With more rows than
+    samples there are as many rows as samples.
     """
-    centred = rows - rows.mean(axis=-1, keepdims=True)
-    norms = np.linalg.norm(centred, axis=-1, keepdims=True)
-    varies = norms > 1e-12 * np.linalg.norm(rows, axis=-1, keepdims=True)
-    scaled = np.divide(centred, norms, out=np.zeros_like(centred), where=varies)
+    scaled = unit_rows(rows)
+    if scaled.shape[-2] < scaled.shape[-1]:
+        gram = scaled @ scaled.swapaxes(-1, -2)
+        np.einsum("...ii->...i", gram)[...] = 1  # a flat row then stays zero and spoils nothing
+        powers, axes = np.linalg.eigh(gram)
+        if powers.min() > _WELL_CONDITIONED:
+            return (axes / np.sqrt(powers)[..., None, :]) @ axes.swapaxes(-1, -2) @ scaled
     _, strengths, basis = np.linalg.svd(scaled, full_matrices=False)
     return basis * (strengths > _RANK_TOLERANCE)[..., None]
+
+
+def whitener(covariance: np.ndarray) -> np.ndarray:
+    """W such that W @ rows is orthonormal, from (..., rows, rows) products. Zero where rank is lacking."""
+    sizes = np.sqrt(np.einsum("...ii->...i", covariance))
+    scales = ratio(np.ones_like(sizes), sizes)
+    powers, axes = np.linalg.eigh(covariance * scales[..., None] * scales[..., None, :])
+    gains = ratio(np.ones_like(powers), np.sqrt(np.where(powers > 1e-10, powers, 0)))
+    return (axes * gains[..., None, :]).swapaxes(-1, -2) * scales[..., None, :]
+
+
+def best_filter(wanted: np.ndarray, total: np.ndarray) -> np.ndarray:
+    """The weights, (..., channels), with the most `wanted` power for a `total` power of 1."""
+    white = whitener(total)
+    _, axes = np.linalg.eigh(white @ wanted @ white.swapaxes(-1, -2))
+    return np.einsum("...i,...ic->...c", axes[..., -1], white)
+
+
+def products(rows: np.ndarray) -> np.ndarray:
+    """Each row of (..., rows, samples) times each other: (..., rows, rows)."""
+    return rows @ rows.swapaxes(-1, -2)
 
 
 def sinusoids(frequencies_hz: np.ndarray, rate_hz: float, n_samples: int) -> np.ndarray:
@@ -30,19 +73,33 @@ def sinusoids(frequencies_hz: np.ndarray, rate_hz: float, n_samples: int) -> np.
     return np.concatenate([np.sin(angles), np.cos(angles)], axis=1) * below_half
 
 
-@lru_cache(maxsize=64)
 def reference_bases(
     fundamentals_hz: tuple[float, ...], harmonics: int, rate_hz: float, n_samples: int
 ) -> np.ndarray:
-    """Orthonormal references, (targets, 2 * harmonics, samples). Shared: do not write to it."""
-    return orthonormal(sinusoids(np.outer(fundamentals_hz, np.arange(1, harmonics + 1)), rate_hz, n_samples))
+    """Orthonormal references, (targets, 2 * harmonics, samples). Shared, and so read-only."""
+    return bases_at(np.outer(fundamentals_hz, np.arange(1, harmonics + 1)), rate_hz, n_samples)
+
+
+def bases_at(frequencies_hz: np.ndarray, rate_hz: float, n_samples: int) -> np.ndarray:
+    """Orthonormal references for (targets, harmonics) frequencies, in which 0 Hz stands for none."""
+    return _bases(frequencies_hz.astype(float).tobytes(), len(frequencies_hz), rate_hz, n_samples)
+
+
+@cached
+def _bases(frequencies: bytes, n_targets: int, rate_hz: float, n_samples: int) -> np.ndarray:
+    return orthonormal(sinusoids(np.frombuffer(frequencies).reshape(n_targets, -1), rate_hz, n_samples))
+
+
+def projections(eeg: np.ndarray, references: np.ndarray) -> np.ndarray:
+    """(..., channels, samples) on (targets, rows, samples): (..., targets, channels, rows)."""
+    n_targets, n_rows, n_samples = references.shape
+    cross = eeg.reshape(-1, n_samples) @ references.reshape(-1, n_samples).T
+    return cross.reshape(*eeg.shape[:-1], n_targets, n_rows).swapaxes(-2, -3)
 
 
 def canonical_correlations(eeg_bases: np.ndarray, references: np.ndarray) -> np.ndarray:
     """The largest correlation of each (..., channels, samples) basis with each reference: (..., targets)."""
-    n_targets, n_rows, n_samples = references.shape
-    cross = references.reshape(-1, n_samples) @ eeg_bases.swapaxes(-1, -2)
-    cross = cross.reshape(*eeg_bases.shape[:-2], n_targets, n_rows, -1)
-    if cross.shape[-1] < n_rows:
+    cross = projections(eeg_bases, references)
+    if cross.shape[-1] < cross.shape[-2]:
         cross = cross.swapaxes(-1, -2)
-    return np.sqrt(np.linalg.eigvalsh(cross @ cross.swapaxes(-1, -2))[..., -1].clip(0, 1))
+    return np.sqrt(np.linalg.eigvalsh(products(cross))[..., -1].clip(0, 1))
