@@ -1,0 +1,190 @@
+"""EEG from a Lab Streaming Layer stream."""
+
+import socket
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+import pylsl
+from pylsl.util import LostError
+from pylsl.util import TimeoutError as LslTimeoutError
+
+from bci_app.dsp.channels import find_channel
+from bci_app.sources import lsl_network
+from bci_app.sources.base import Chunk
+from bci_app.sources.counter import PacketCounter
+from bci_app.sources.devices import Device, recognised
+from bci_app.sources.lsl_network import describe, printable
+from bci_app.sources.montage import Input, Montage
+from bci_app.sources.reconnecting import NotFoundError, Reconnecting
+from stimuli.errors import InputError, suggest
+
+_FIND_S, _OPEN_S, _PATIENCE_S = 2.5, 3.0, 1.0
+_BUFFER_S = 30
+_GATHER_S = 0.002  # a sender of single samples at 2 kHz would otherwise wake us for each
+_SAME_CLOCK_S = 0.05
+_INTERPOLATED_S = 0.06  # a longer run of made-up samples counts as lost
+_EEG_TYPES = ("", "eeg", "exg")
+
+
+class LslSource(Reconnecting):
+    """The stream of that name or source id. With no name, the only EEG stream."""
+
+    def __init__(self, name: str = "", device: Device | None = None, *, wanted: Sequence[str] = ()) -> None:
+        self._name, self._device, self._wanted = name, device or Device(source="lsl"), wanted
+        self._uid = ""
+        super().__init__(self._open, patience_s=_PATIENCE_S, exclusive=False)
+
+    def _open(self) -> "_Inlet":
+        stream = self._find()
+        try:
+            inlet = _Inlet(stream, self._device, self._wanted)
+        except (LostError, LslTimeoutError):
+            raise NotFoundError(
+                f"The LSL stream {describe(stream)} is announced but does not answer. "
+                "Restart its program, and let ports 16571 to 16604 through any firewall."
+            ) from None
+        self._name, self._uid = self._name or stream.name(), stream.uid()
+        return inlet
+
+    def _find(self) -> pylsl.StreamInfo:
+        def enough(streams: list[pylsl.StreamInfo], waited_s: float) -> bool:
+            new = any(stream.uid() != self._uid and _is_eeg(stream) for stream in self._matches(streams))
+            settled = waited_s >= lsl_network.SURVEY_S and bool(self._matches(streams))
+            return settled or (new and bool(self._name))
+
+        seen = lsl_network.survey(_FIND_S, enough=enough)
+        matches = self._matches(seen)
+        # A sender that hangs goes on answering beside its successor.
+        matches = [stream for stream in matches if stream.uid() != self._uid] or matches
+        if not matches:
+            what = f"LSL stream named '{self._name}'" if self._name else "LSL stream of EEG"
+            listed = ", ".join(map(describe, seen[:12])) + (" and more" if len(seen) > 12 else "")
+            remedy = (
+                self._device.remedy or "Start the program that sends it, or name one with --source lsl:NAME."
+            )
+            raise NotFoundError(f"There is no {what}. Streams seen: {listed or 'none'}. {remedy}")
+        if len(matches) > 1:
+            listed = ", ".join(f"{describe(one)} with id '{printable(one.source_id())}'" for one in matches)
+            raise NotFoundError(
+                f"Several LSL streams fit: {listed}. Choose one with --source lsl:NAME or lsl:ID."
+            )
+        return matches[0]
+
+    def _matches(self, streams: list[pylsl.StreamInfo]) -> list[pylsl.StreamInfo]:
+        if self._name:
+            streams = [one for one in streams if self._name in (one.name(), one.source_id())] or [
+                one for one in streams if one.name().casefold() == self._name.casefold()
+            ]
+        else:
+            streams = [one for one in streams if _is_eeg(one)]
+        typed = [one for one in streams if one.type().casefold() == "eeg" and _is_eeg(one)]
+        return typed or [one for one in streams if _is_eeg(one)] or streams
+
+
+def _is_eeg(stream: pylsl.StreamInfo) -> bool:
+    return stream.channel_format() != pylsl.cf_string and stream.type().strip().casefold() in _EEG_TYPES
+
+
+class _Inlet:
+    def __init__(self, stream: pylsl.StreamInfo, device: Device, wanted: Sequence[str]) -> None:
+        name = f"LSL stream '{printable(stream.name())}'"
+        if stream.channel_format() == pylsl.cf_string:
+            raise InputError(f"{name} carries text, not EEG. `bci check` lists the others.")
+        rate_hz = device.rate_hz or stream.nominal_srate()
+        if not rate_hz:
+            raise InputError(f"{name} does not give its sampling rate. Give it with --rate.")
+        # liblsl's own recovery is silent, and would take a stream that comes back changed.
+        self._inlet = pylsl.StreamInlet(
+            stream, max_buflen=_BUFFER_S if stream.nominal_srate() else 600, recover=False
+        )
+        inputs, notes = _inputs(self._inlet.info(_OPEN_S), name)
+        labels = [one.label for one in inputs]
+        device = recognised(device, labels)
+        self._montage = Montage(
+            name, rate_hz, inputs, device, wanted=wanted, notes=[] if device.electrodes else notes
+        )
+        self.info = self._montage.info
+
+        self._counter = PacketCounter(rate_hz, device.counter_period)
+        self._counter_row, self._flag_row = (
+            _row(label, labels) for label in (device.counter, device.interpolated)
+        )
+        self._made_up = 0
+        self._buffer = np.empty((max(256, round(rate_hz)), len(inputs)), dtype=self._inlet.np_dtype)
+        self._remote = stream.hostname() != socket.gethostname()
+        self._correction_s = self._corrected_s = self._pulled_s = 0.0
+        self._correct(_OPEN_S if self._remote else 0)
+        self._inlet.open_stream(_OPEN_S)
+
+    def read(self, timeout_s: float) -> Chunk | None:
+        if (early_s := self._pulled_s + _GATHER_S - time.monotonic()) > 0:
+            time.sleep(early_s)
+        try:
+            sent, times_s = self._inlet.pull_chunk(
+                timeout_s, len(self._buffer), self._buffer, min_samples=1, as_numpy=True
+            )
+        except LostError:
+            raise ConnectionError from None
+        if not len(times_s):
+            return None
+        self._pulled_s = time.monotonic()
+        if self._pulled_s - self._corrected_s > 0.5:
+            self._correct(0)
+        times_s = times_s + self._correction_s
+        eeg_uv = self._montage(sent)
+        if self._flag_row is not None:
+            eeg_uv[:, self._long_made_up(sent[:, self._flag_row])] = np.nan
+        if self._counter_row is None:
+            return Chunk(eeg_uv, times_s)
+        return Chunk(eeg_uv, times_s, self._counter.lost_before(sent[:, self._counter_row], times_s))
+
+    def close(self) -> None:
+        self._inlet.close_stream()
+
+    def _correct(self, timeout_s: float) -> None:
+        self._corrected_s = time.monotonic()
+        with suppress(LslTimeoutError, LostError):
+            correction_s = self._inlet.time_correction(timeout_s)
+            # On one computer the estimate is only noise. But two computers may share a name.
+            if self._remote or abs(correction_s) > _SAME_CLOCK_S:
+                self._correction_s = correction_s
+
+    def _long_made_up(self, flags: np.ndarray) -> np.ndarray:
+        index = np.arange(len(flags))
+        runs = index - np.maximum.accumulate(np.where(flags > 0, -1 - self._made_up, index))
+        self._made_up = int(runs[-1])
+        return runs > _INTERPOLATED_S * self.info.rate_hz
+
+
+def _row(label: str, labels: list[str]) -> int | None:
+    row = find_channel(label, labels) if label else None
+    if label and row is None:
+        raise InputError(
+            f"The stream has no channel '{label}', as this device should. {suggest(label, labels)}"
+        )
+    return row
+
+
+def _inputs(info: pylsl.StreamInfo, name: str) -> tuple[list[Input], list[str]]:
+    """The stream's channels, and what had to be assumed about them."""
+    described = []
+    node = info.desc().child("channels").child("channel")
+    while not node.empty():
+        described.append([printable(node.child_value(key)) for key in ("label", "name", "type", "unit")])
+        node = node.next_sibling("channel")
+    if len(described) != info.channel_count():
+        described = [[""] * 4] * info.channel_count()
+    # Types that set no channel apart as EEG say nothing.
+    typed = any(kind.casefold() == "eeg" for _, _, kind, _ in described)
+    inputs = [
+        Input(label or other or f"Ch{number}", not typed or kind.casefold() in _EEG_TYPES, unit)
+        for number, (label, other, kind, unit) in enumerate(described, 1)
+    ]
+    if any(label or other for label, other, _, _ in described):
+        return inputs, []
+    return inputs, [
+        f"{name} does not name its channels: taking all as EEG, Ch1 to Ch{len(inputs)}. "
+        "Name them with --electrodes."
+    ]
