@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from stimuli.layout import Layout
 
 _DECODERS = {
-    "auto": "cca:Cca",
+    "auto": "auto:Auto",
     "cca": "cca:Cca",
     "adaptive-cca": "adaptive_cca:AdaptiveCca",
     "sssa": "sssa:Sssa",

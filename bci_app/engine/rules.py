@@ -1,44 +1,23 @@
 """When to decide. A rule sees onsets and EEG, never a label."""
 
 from collections import deque
-from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
-from scipy.special import softmax
 
 from bci_app.decoders.base import Decoder
-from bci_app.dsp.front_end import FrontEnd, Window, span
+from bci_app.dsp.front_end import ENDS_EARLY, FrontEnd, Window, span
+from bci_app.engine.decision import Decision, Onset, log_prior, posterior
+from bci_app.engine.self_paced import SelfPaced
 from bci_app.engine.settings import Decoding
 
+__all__ = ["UNSURE", "Decision", "EarlyStop", "FixedWindow", "Onset", "Rule", "SelfPaced", "make_rule"]
 
-@dataclass(frozen=True)
-class Onset:
-    sample: int
-    prior: tuple[float, ...] | None = None  # odds on each target; zero rules one out
-
-
-@dataclass(frozen=True)
-class Decision:
-    sample: int  # how many samples had arrived when it was made
-    onset: int | None  # None when self-paced
-    target: int | None  # None where the EEG was unfit, or stayed unclear
-    probabilities: np.ndarray | None = None  # of each target, given that one is looked at
-    at_rest: float | None = None  # the probability of looking at none
-    problem: str = ""  # why there is no target
-    left_out: dict[str, str] = field(default_factory=dict)
-
-    def describe(self, labels: list[str], rate_hz: float) -> dict[str, Any]:
-        """The decision as users' programs see it."""
-        line: dict[str, Any] = {"time_s": round(self.sample / rate_hz, 4)}
-        if self.target is None:
-            return line | {"label": None, "reason": self.problem}
-        line["label"] = labels[self.target]
-        if self.probabilities is not None:
-            line["probability"] = round(float(self.probabilities[self.target]), 4)
-        if self.at_rest is not None:
-            line["rest_probability"] = round(self.at_rest, 4)
-        return line
+UNSURE = "no target stood out within the window"
+STEP_S = 0.1
+_FIRST_LOOK_S = 0.2
+_FIRST_ROUGH_LOOK_S = 0.8  # rough evidence means little on less EEG
+_LOOKING_LOG_ODDS = np.log(9)  # within a trial, before the EEG is seen
 
 
 class Rule(Protocol):
@@ -61,42 +40,80 @@ class FixedWindow:
     def __init__(self, decoder: Decoder, settings: Decoding, rate_hz: float) -> None:
         self._decoder, self._settings, self._rate_hz = decoder, settings, rate_hz
         self._onsets: deque[Onset] = deque()
+        self._windows_s = self._looks_s()
+        self._looks = 0  # taken at the current trial
+        self._lesson: tuple[int, np.ndarray, np.ndarray] | None = None
 
     def begin(self, onset: Onset) -> None:
         self._onsets.append(onset)
 
     def cancel(self) -> None:
         self._onsets.clear()
+        self._looks = 0
 
     def due(self) -> int | None:
-        return self._span(self._onsets[0])[1] if self._onsets else None
+        if self._lesson:
+            return self._lesson[0]
+        return self._span()[1] if self._onsets else None
 
     def look(self, signal: FrontEnd) -> Decision | None:
-        onset = self._onsets.popleft()
-        start, stop = self._span(onset)
+        if self._lesson:
+            # Learning takes a look of its own, so that it never delays a command.
+            (_, eeg_uv, probabilities), self._lesson = self._lesson, None
+            self._decoder.adapt(eeg_uv, probabilities)
+            return None
+        onset, (start, stop) = self._onsets[0], self._span()
         window = signal.window(start, stop, onset=onset.sample)
+        decision = self._decide(window, onset, stop)
+        self._looks += 1
+        if decision.target is None and decision.problem != ENDS_EARLY and self._looks < len(self._windows_s):
+            return None
+        self._onsets.popleft()
+        self._looks = 0
+        if self._settings.adapt and decision.probabilities is not None:
+            self._lesson = (stop, window.eeg_uv, decision.probabilities)
+        return decision
+
+    def _decide(self, window: Window, onset: Onset, stop: int) -> Decision:
         if window.problem:
             return Decision(stop, onset.sample, None, problem=window.problem, left_out=window.left_out)
-        if onset.prior is None and not self._decoder.probabilistic:
+        if self._settings.mode == "fixed" and onset.prior is None and not self._decoder.probabilistic:
             best = int(self._decoder.decision_function(window.eeg_uv[None]).argmax())
             return Decision(stop, onset.sample, best, left_out=window.left_out)
-        probabilities = self._posterior(window, onset)
-        if self._settings.adapt:
-            self._decoder.adapt(window.eeg_uv, probabilities)
-        return Decision(
-            stop, onset.sample, int(probabilities.argmax()), probabilities, left_out=window.left_out
+        evidence = self._decoder.evidence(window.eeg_uv[None])[0]
+        probabilities, at_rest = posterior(
+            evidence + log_prior(onset.prior, len(evidence)) + _LOOKING_LOG_ODDS
         )
+        best = int(probabilities.argmax())
+        if not self._accepts(probabilities[best] * (1 - at_rest)):
+            return Decision(stop, onset.sample, None, probabilities, at_rest, UNSURE, window.left_out)
+        return Decision(stop, onset.sample, best, probabilities, at_rest, left_out=window.left_out)
 
-    def _posterior(self, window: Window, onset: Onset) -> np.ndarray:
-        with np.errstate(divide="ignore"):
-            return softmax(self._decoder.evidence(window.eeg_uv[None])[0] + np.log(onset.prior or 1.0))
+    def _looks_s(self) -> list[float]:
+        return [self._settings.window_s]
 
-    def _span(self, onset: Onset) -> tuple[int, int]:
-        return span(
-            onset.sample, self._rate_hz, start_s=self._decoder.start_s, window_s=self._settings.window_s
-        )
+    def _accepts(self, probability: float) -> bool:
+        return True
+
+    def _span(self) -> tuple[int, int]:
+        window_s = self._windows_s[self._looks]
+        return span(self._onsets[0].sample, self._rate_hz, start_s=self._decoder.start_s, window_s=window_s)
+
+
+class EarlyStop(FixedWindow):
+    """Decides once the chance of a wrong command is below the error rate, and not at all if it never is."""
+
+    def _looks_s(self) -> list[float]:
+        first_s = _FIRST_LOOK_S if self._decoder.probabilistic else _FIRST_ROUGH_LOOK_S
+        longest_s = self._settings.window_s
+        return [*np.arange(first_s, longest_s - STEP_S / 2, STEP_S).round(3).tolist(), longest_s]
+
+    def _accepts(self, probability: float) -> bool:
+        return probability >= 1 - self._settings.error_rate
 
 
 def make_rule(decoder: Decoder, settings: Decoding, rate_hz: float) -> Rule:
     """The rule that `settings.mode` names, for a signal at `rate_hz` before decimation."""
-    return FixedWindow(decoder, settings, rate_hz)
+    if settings.mode == "self-paced":
+        return SelfPaced(decoder, settings, rate_hz)
+    return (EarlyStop if settings.mode == "early" else FixedWindow)(decoder, settings, rate_hz)

@@ -1,0 +1,102 @@
+"""The frequencies at which targets show in the EEG, and the background's level at each."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from bci_app.decoders.auto.noise import White
+
+HARMONICS = 4
+TOP_HZ = 48.0  # higher harmonics are weak, and lie among the mains notches
+DECAY = 1.0
+NEIGHBOURS = 3  # spectral bins on either side of a line
+WHITE_BINS = 100.0  # the belief that whitening left nothing to correct, in bins
+MEMORY = 0.97
+_MAX_CHANNELS = 40  # beyond this a covariance for each line costs more than it gives
+
+
+class Lines:
+    """Arrays over lines are (targets, harmonics, ...)."""
+
+    def __init__(self, fundamentals_hz: np.ndarray, n_channels: int, rate_hz: float, start_s: float) -> None:
+        self._rate_hz, self._start_s = rate_hz, start_s
+        order = np.arange(1, HARMONICS + 1)
+        hz = fundamentals_hz[:, None] * order
+        used = (hz < min(TOP_HZ, 0.47 * rate_hz)) | (order == 1)
+        self.share = (used / order**DECAY)[:, used.any(axis=0)]  # of the power, before anything is learnt
+        hz = np.where(used, hz, hz[:, :1])[:, used.any(axis=0)]
+        self.hz, index = np.unique(hz.round(4), return_inverse=True)
+        self.index = index.reshape(hz.shape)
+        self._waves = np.zeros((0, len(self.hz)), complex)
+        self._c = n_channels
+        self._scatter = (
+            np.zeros((len(self.hz), n_channels, n_channels), complex) if n_channels <= _MAX_CHANNELS else None
+        )
+        self._bins = np.zeros(len(self.hz))
+        self._whiteners: np.ndarray | None = None
+
+    def waves(self, n: int) -> np.ndarray:
+        """(samples, distinct frequencies)."""
+        if len(self._waves) < n:
+            self._waves = np.exp(
+                -2j * np.pi * np.outer(self._start_s + np.arange(n) / self._rate_hz, self.hz)
+            )
+        return self._waves[:n]
+
+    def sums(self, eeg: np.ndarray, start: int, stop: int) -> np.ndarray:
+        """The Fourier sums of samples `start` to `stop`: (distinct frequencies, channels)."""
+        return (eeg[:, start:stop] @ self.waves(stop)[start:].view(float)).view(complex).T
+
+    def levelled(self, sums: np.ndarray, index: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """(..., lines, channels) with the background at each line made white."""
+        if self._whiteners is None:
+            return sums
+        return (self._whiteners[index] @ sums[..., None])[..., 0]
+
+    def around(self, white: White, start: int, target: int) -> np.ndarray:
+        """One target's lines and the bins beside them: (bins, harmonics, channels), the line itself first."""
+        index, n = self.index[target], len(white.weights)
+        turned = white.eeg[:, start:] * self.waves(n)[start:, index].T[:, None]
+        bins = (turned @ _shifts(n - start).T).transpose(2, 0, 1)
+        return self.levelled(bins / np.sqrt(white.weights[start:].sum() + 1e-9), index)
+
+    def learn(self, white: White, start: int, looked: np.ndarray, *, forget: bool = True) -> None:
+        """Take in a window's background; `looked` is the probability that each target was looked at."""
+        weights = white.weights[start:]
+        if self._scatter is None or weights.sum() < 2 * NEIGHBOURS + 2:
+            return
+        eeg, waves = white.eeg[:, start:], self.waves(len(white.weights))[start:]
+        best = int(looked.argmax())
+        # Without this a favourite target would pass for noise at its neighbours' frequencies.
+        own = waves[:, np.unique(self.index[best])].copy().view(float) * weights[:, None]
+        eeg = eeg - looked[best] * (own @ np.linalg.lstsq(own, eeg.T, rcond=1e-3)[0]).T
+        shifts = _shifts(len(weights))
+        bins = ((shifts[:, None] * eeg) @ waves).T / np.sqrt(weights.sum())
+        counted = np.ones((len(self.hz), len(shifts)))
+        present = np.bincount(self.index.ravel(), (looked[:, None] * (self.share > 0)).ravel(), len(self.hz))
+        counted[:, 0] = np.clip(1 - present, 0, 1)
+        # One loud bin must not deafen a line.
+        counted /= np.maximum((np.abs(bins) ** 2).mean(axis=1) / 4, 1)
+        scatter = (bins * counted[:, None]) @ bins.conj().swapaxes(1, 2)
+        scatter += counted.sum(axis=1)[:, None, None] * np.diag(~white.live)
+        keep = MEMORY if forget else 1.0
+        self._scatter = keep * self._scatter + scatter
+        self._bins = keep * self._bins + counted.sum(axis=1)
+
+    def refresh(self) -> None:
+        """Put what `learn` took in to use."""
+        if self._scatter is not None:
+            covariance = (self._scatter + WHITE_BINS * np.eye(self._c)) / (self._bins + WHITE_BINS)[
+                :, None, None
+            ]
+            values, vectors = np.linalg.eigh(covariance)
+            self._whiteners = (vectors / np.sqrt(np.maximum(values, 0.3))[:, None]) @ vectors.conj().swapaxes(
+                1, 2
+            )
+
+
+@lru_cache(maxsize=64)
+def _shifts(n: int) -> np.ndarray:
+    """Waves that move a line by 0, then by whole bins either way: (bins, samples)."""
+    offsets = sorted(range(-NEIGHBOURS, NEIGHBOURS + 1), key=abs)
+    return np.exp(2j * np.pi * np.outer(offsets, np.arange(n) / n))

@@ -1,0 +1,64 @@
+"""From a stream of evidence to one command per look."""
+
+import numpy as np
+
+from bci_app.engine.decision import posterior
+
+SPANS_S = np.array([0.5, 1.0, 1.5, 2.0, 3.0])  # evidence comes from the last this many seconds
+HINT, SURE = -0.5, 2.0  # log odds against looking at none
+DWELL_S = 1.0  # from the first hint, so that a glance on the way to another target sends nothing
+RELEASE = 1.0  # evidence against the held target, summed over seconds
+RECENT = 0.0
+
+
+class Gaze:
+    """A target that has been sent is held until the EEG shows that the eyes have left it."""
+
+    def __init__(self, *, error_rate: float, repeat_s: float | None) -> None:
+        self._error_rate, self._repeat_s = error_rate, repeat_s
+        self.held: int | None = None
+        self.candidate: int | None = None
+        self.probabilities, self.at_rest = np.zeros(0), 1.0
+        self._now_s = self._since_s = self._hint_s = self._sent_s = self._doubt = 0.0
+
+    def restart(self, time_s: float) -> None:
+        """Let no EEG from before `time_s` count towards a new command."""
+        self._since_s, self.candidate = time_s, None
+
+    def update(self, time_s: float, evidence: np.ndarray, log_prior: np.ndarray) -> int | None:
+        """Take evidence, (spans, targets), that ends at `time_s`, and give the target to send, if any."""
+        step_s, self._now_s = min(time_s - self._now_s, SPANS_S[0]), time_s
+        log_odds = evidence + log_prior
+        if self.held is not None and not self._left(evidence, step_s):
+            self.probabilities, self.at_rest = posterior(log_odds[1])
+            due = self._repeat_s is not None and time_s - self._sent_s >= self._repeat_s - 1e-6
+            looking = evidence[0, self.held] > 0 and log_odds[1].argmax() == self.held
+            return self._send(self.held) if due and looking else None
+        usable = SPANS_S <= time_s - self._since_s + 1e-6
+        if not usable.any():
+            return None
+        overall = np.logaddexp.reduce(log_odds[usable], axis=0) - np.log(len(SPANS_S))
+        self.probabilities, self.at_rest = posterior(overall)
+        best = int(overall.argmax())
+        if overall[best] < HINT:
+            self.candidate = None
+            return None
+        if best != self.candidate:
+            self.candidate, self._hint_s = best, time_s
+        sure = overall[best] >= SURE and self.probabilities[best] >= 1 - self._error_rate
+        dwelt = time_s - self._hint_s >= DWELL_S - 1e-6 and evidence[0, best] > RECENT
+        return self._send(best) if sure and dwelt else None
+
+    def _left(self, evidence: np.ndarray, step_s: float) -> bool:
+        elsewhere = np.delete(evidence[0], self.held)
+        rival = np.logaddexp.reduce(np.append(elsewhere - np.log(len(evidence[0])), 0))
+        self._doubt = max(0.0, self._doubt + (rival - evidence[0, self.held]) * step_s)
+        if self._doubt < RELEASE:
+            return False
+        self.held = None
+        self.restart(self._now_s - SPANS_S[0])
+        return True
+
+    def _send(self, target: int) -> int:
+        self.held, self.candidate, self._sent_s, self._doubt = target, None, self._now_s, 0.0
+        return target
