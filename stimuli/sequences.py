@@ -22,3 +22,23 @@ def frame_levels(layout: Layout, frames: ArrayLike, *, refresh_hz: float | None 
     if layout.waveform == "sine":
         return (1 + np.sin(2 * np.pi * cycle)) / 2
     return (cycle < (per_frame if layout.waveform == "pulse" else 0.5)).astype(float)
+
+
+class FrameTable:
+    """The sequences, computed ahead of the frames that show them."""
+
+    _BLOCK = 2048
+
+    def __init__(self, layout: Layout, refresh_hz: float) -> None:
+        self._layout, self._refresh_hz = layout, refresh_hz
+        self._blocks = {0: self._compute(0)}
+
+    def __getitem__(self, frame: int) -> np.ndarray:
+        block, row = divmod(frame, self._BLOCK)
+        if block not in self._blocks:  # only flicker that never stops gets this far
+            self._blocks = {0: self._blocks[0], block: self._compute(block)}
+        return self._blocks[block][row]
+
+    def _compute(self, block: int) -> np.ndarray:
+        frames = block * self._BLOCK + np.arange(self._BLOCK)
+        return frame_levels(self._layout, frames, refresh_hz=self._refresh_hz)

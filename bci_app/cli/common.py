@@ -17,24 +17,31 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is th
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Let a command take a dataclass of options, whose fields Typer sees as the command's own."""
-    own = signature(command).parameters
-    groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
+    """Let a command take dataclasses of options, whose fields Typer sees as the command's own."""
 
     @wraps(command)
     def flat(**values: Any) -> None:
-        for name, group in groups.items():
-            values[name] = group(**{field: values.pop(field) for field in signature(group).parameters})
-        command(**values)
+        _call(command, values)
 
-    parameters = [
-        parameter.replace(kind=Parameter.KEYWORD_ONLY)
-        for name in own
-        for parameter in (signature(groups[name]).parameters.values() if name in groups else [own[name]])
-    ]
+    parameters = _options_of(command)
     flat.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
     flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return flat
+
+
+def _options_of(group: Any) -> list[Parameter]:
+    return [
+        option.replace(kind=Parameter.KEYWORD_ONLY)
+        for own in signature(group).parameters.values()
+        for option in (_options_of(own.annotation) if is_dataclass(own.annotation) else [own])
+    ]
+
+
+def _call(group: Any, values: Mapping[str, Any]) -> Any:
+    own = signature(group).parameters.items()
+    return group(
+        **{n: _call(p.annotation, values) if is_dataclass(p.annotation) else values[n] for n, p in own}
+    )
 
 
 def names(text: str) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from bci_app.engine.rules import Decision
 from stimuli.scene import Scene
 
 Event = dict[str, Any]  # one line of JSON output: {"event": "command", "label": "A", ...}
+INTERRUPTED = "the trial was interrupted"  # the problem of a trial that a pause cut short
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,9 @@ class Plan:
     prior: tuple[float, ...] | None = None  # odds on each target; zero for one that does not flicker
     shift_s: float = 0.3  # without flicker, before the trial; self-paced, a simulated person looks away
     duration_s: float | None = None  # of the flicker; None is the decoder's window
+    repeatable: bool = False  # if it is spoilt, the recording marks it void
+    strict: bool = False  # dropped frames spoil it
+    announce: Event | None = None  # sent when the trial is planned
 
 
 class Session(Protocol):

@@ -5,6 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+from bci_app.dsp.sample_clock import Block, SampleClock
+
 
 @dataclass(frozen=True)
 class SourceInfo:
@@ -35,3 +37,9 @@ class Source(Protocol):
 
     def close(self) -> None:
         """Release the device. Safe to call twice."""
+
+
+def block_times(clock: SampleClock, block: Block) -> np.ndarray:
+    """When each sample of a block was taken, by the fitted clock."""
+    count = block.eeg_uv.shape[1]
+    return np.linspace(clock.time_of(block.first), clock.time_of(block.first + count - 1), count)

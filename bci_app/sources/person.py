@@ -30,10 +30,17 @@ class Person:
     """Turns light into EEG, in chunks of any size with the same result.
 
     `seed` picks the head (latency, scalp patterns, alpha), and `noise_seed` the day.
+    `head_start_s` is the part of the latency by which the caller has already delayed the light.
     """
 
     def __init__(
-        self, traits: Traits | None = None, *, rate_hz: float = 250.0, seed: int = 0, noise_seed: int = 0
+        self,
+        traits: Traits | None = None,
+        *,
+        rate_hz: float = 250.0,
+        seed: int = 0,
+        noise_seed: int = 0,
+        head_start_s: float = 0.0,
     ) -> None:
         self.traits, self.rate_hz = traits or Traits(), rate_hz
         self.eyes_closed = False
@@ -41,7 +48,7 @@ class Person:
         self._noise = np.random.default_rng([seed, noise_seed, 1])
         self._count = 0
 
-        t = np.arange(round(0.3 * rate_hz)) / rate_hz - LATENCY_S - head.uniform(0, 0.02)
+        t = np.arange(round(0.3 * rate_hz)) / rate_hz + head_start_s - LATENCY_S - head.uniform(0, 0.02)
         kernel = np.where(t > 0, np.exp(-t / 0.028) * np.sin(2 * np.pi * 12 * t), 0)
         kernel -= (t > 0) * kernel.sum() / (t > 0).sum()
         self._filters = {

@@ -1,0 +1,54 @@
+"""What the three threads tell each other."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_app.engine.session import Plan
+
+
+@dataclass(eq=False)
+class Ticket:
+    """A planned trial on its way through the threads. Each field has one writer."""
+
+    plan: Plan
+    duration_s: float
+    onset: int | None = None  # classifier: its sample, once known
+    at_s: float | None = None  # classifier: when a replayed trial starts
+    over: bool = False  # classifier: decided or cancelled
+    flip_s: float | None = None  # presenter: when its first frame was shown
+    dropped: int = 0  # presenter: frames missed while it flickered
+
+
+@dataclass(frozen=True)
+class Samples:
+    eeg_uv: np.ndarray
+    lost_before: int
+    first_s: float  # when its first and last samples were taken
+    last_s: float
+    arrived_s: float
+
+
+@dataclass(frozen=True)
+class Started:
+    ticket: Ticket
+    onset: int
+
+
+@dataclass(frozen=True)
+class FlickerEnded:
+    ticket: Ticket
+
+
+@dataclass(frozen=True)
+class PausePressed:
+    pass
+
+
+@dataclass(frozen=True)
+class SourceEnded:
+    pass
+
+
+FromAcquisition = Samples | Started | SourceEnded
+FromPresenter = FlickerEnded | PausePressed
