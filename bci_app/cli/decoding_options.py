@@ -14,6 +14,7 @@ from stimuli.errors import InputError, suggest
 if TYPE_CHECKING:
     from bci_app.engine.setup import Setup
     from bci_app.storage.profiles import Profile
+    from bci_app.storage.recording import Recording
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,17 @@ def resolve(
                 raise
             note(f"Warning: going on without the recording's profile. {error}")
             return Setup(settings, shift_s)
+        from bci_app.analysis.verdict import caution
+
+        if warning := caution(profile, settings):
+            note(f"Warning: {warning}")
     return Setup(settings, shift_s, profile, path)
+
+
+def signal_settings(recording: "Recording") -> dict[str, Any]:
+    """What a recording of ours says about its targets and signal, without its decoder, window and rule."""
+    saved = recording.log.settings["decoding"] if recording.log else {}
+    return {key: saved[key] for key in ("layout", "channels", "band_hz") if key in saved}
 
 
 def _profile_path(options: DecodingOptions, saved: str | None, *, needs_profile: bool) -> Path | None:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from shlex import quote
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from bci_app.cli.common import Json, Overwrite, grouped, note, print_json
-from bci_app.cli.decoding_options import DecodingOptions, resolve
+from bci_app.cli.decoding_options import DecodingOptions, resolve, signal_settings
 from bci_app.cli.file_options import FileOptions
 from stimuli.errors import InputError
 
@@ -26,9 +27,27 @@ def train(
     json: Json = False,
 ) -> None:
     """Make a profile from one person's labelled recordings, and say whether it works."""
+    destination(out, decoding.subject, overwrite=overwrite)
+    if out and out.exists() and any(path.exists() and out.samefile(path) for path in files):
+        raise InputError(f"--out is {out}, one of the recordings. Choose another name.")
     recordings = [reading.read(path) for path in files]
-    setup = resolve(decoding, needs_profile=False)
+    setup = resolve(decoding, saved=signal_settings(recordings[0]), needs_profile=False)
     train_and_report(recordings, setup, out=out, subject=decoding.subject, overwrite=overwrite, json=json)
+
+
+def destination(out: Path | None, subject: str | None, *, overwrite: bool) -> Path:
+    """Where the profile will go. Call it before any long work: it refuses a place that will not do."""
+    from bci_app.storage.files import refuse_overwrite
+    from bci_app.storage.profiles import next_subject_profile
+
+    if out is None:
+        if subject is None:
+            raise InputError("The profile has nowhere to go. Give --out PROFILE or --subject ID.")
+        return next_subject_profile(subject)
+    if out.is_dir():
+        raise InputError(f"--out is {out}, a folder. Give the profile's file name.")
+    refuse_overwrite(out, overwrite=overwrite)
+    return out
 
 
 def train_and_report(
@@ -40,17 +59,28 @@ def train_and_report(
     overwrite: bool,
     json: bool,
 ) -> dict[str, Any]:
-    from bci_app.engine.fitting import make_profile
-    from bci_app.engine.trials import cut_trials
-    from bci_app.storage.profiles import next_subject_profile, save_profile
+    """Fit, save and print the verdict. The profile goes to `out`, or else to the subject's folder."""
+    from threadpoolctl import threadpool_limits
 
-    if out is None and subject is None:
-        raise InputError("The profile has nowhere to go. Give --out PROFILE or --subject ID.")
-    path = out or next_subject_profile(subject or "")
+    from bci_app.analysis.verdict import are_simulated, judge
+    from bci_app.engine.fitting import make_profile, require_trials
+    from bci_app.engine.trials import cut_trials
+    from bci_app.storage.profiles import save_profile
+
+    path = destination(out, subject, overwrite=overwrite)
     cut = cut_trials(recordings, setup.settings)
     for warning in cut.warnings:
         note(f"Warning: {warning}")
-    save_profile(make_profile(cut.calibration, setup.settings, {}), path, overwrite=overwrite)
-    line = {"event": "verdict", "profile": str(path)}
-    print_json(line) if json else print(f"Saved {path}")
+    require_trials(cut.calibration, setup.settings)
+    with threadpool_limits(1):
+        verdict = judge(cut.calibration, setup.settings, simulated=are_simulated(recordings))
+        settings = setup.settings.model_copy(update={"window_s": verdict.window_s})
+        profile = make_profile(cut.calibration, settings, verdict.as_json())
+    save_profile(profile, path, overwrite=overwrite)
+    line = {"event": "verdict", **verdict.as_json(), "profile": str(path)}
+    use = f"--profile {quote(str(path))}" if out else f"--subject {quote(subject or '')}"
+    words = "\n".join([*verdict.lines(), f"The profile is {path}." + f" Use it with {use}" * verdict.usable])
+    if json:
+        print_json(line)
+    (note if json else print)(words)
     return line

@@ -58,4 +58,6 @@ class Setup:
         fitted = stored_decoder(profile, made) if unchanged else None
         fitted = fitted or fit_decoder(replace(calibration, rate_hz=rate_hz), fit_with)
         settings = self.settings.model_copy(update={"channels": picked})
+        if fitted.layout == settings.layout:
+            return fitted, settings
         return new_decoder(settings, rate_hz).restore(fitted.state()), settings
