@@ -27,7 +27,8 @@ class AdaptiveCca(Decoder):
         return (
             "adaptive-cca assumes that the response at a target's own frequency is at least half as strong "
             f"as that at its double. To learn this person's threshold it needs {TRIALS_A_CATEGORY} "
-            f"calibration trials of the slower targets of such pairs and {TRIALS_A_CATEGORY} of the faster{have}."
+            "calibration trials of the slower targets of such pairs "
+            f"and {TRIALS_A_CATEGORY} of the faster{have}."
         )
 
     def _fit(self, eeg_uv: np.ndarray, targets: np.ndarray) -> None:

@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from bci_app.decoders.base import Decoder
 from bci_app.decoders.classifiers import CLASSIFIERS, Classifier
 from bci_app.decoders.correlation import ratio
-from bci_app.decoders.harmonics import whole_number
+from bci_app.decoders.options import whole_number
 from bci_app.decoders.spectrum import fourier_at
 from bci_app.decoders.templates import live_channels
 from stimuli.errors import InputError, suggest

@@ -13,7 +13,7 @@ class ExtendedCca(TemplateDecoder):
     """Sums four signed, squared correlations in each band.
 
     One is plain CCA. Three compare the window with a mean response, through the CCA filters of
-    window and sinusoids, of window and response, and of response and sinusoids.
+    window and sinusoids, of window and response, and of all responses and their sinusoids.
     """
 
     def __init__(
@@ -34,8 +34,9 @@ class ExtendedCca(TemplateDecoder):
         references = bases_at(table_hz, self.rate_hz, n_samples)
         templates = self._filtered(self._templates(live, n_samples)).swapaxes(0, 1)  # bands, then targets
         power = products(templates)
-        filters = best_filter(products(templates @ references.swapaxes(1, 2)), power)
-        return references, templates, power, whitener(power), filters
+        # One filter for all targets: a few trials of one are too little to estimate its own.
+        filters = best_filter(products(templates @ references.swapaxes(1, 2)).sum(axis=1), power.sum(axis=1))
+        return references, templates, power, whitener(power), filters[:, None]
 
     def _compare(self, window_uv: np.ndarray, prepared: Prepared) -> np.ndarray:
         references, templates, template_power, template_whitener, template_filters = prepared

@@ -10,7 +10,7 @@ from stimuli.layout import Layout
 
 
 class FilterBankCca(Decoder):
-    """A weighted sum of squared canonical correlations, in bands that drop one more harmonic each."""
+    """A weighted sum of squared canonical correlations, in bands that start ever higher."""
 
     def __init__(
         self,
@@ -19,7 +19,7 @@ class FilterBankCca(Decoder):
         start_s: float = 0.14,
         *,
         harmonics: int | None = None,
-        bands: int = 5,
+        bands: int = 3,
     ) -> None:
         super().__init__(layout, rate_hz, start_s)
         self.harmonics = harmonics

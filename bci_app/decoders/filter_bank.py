@@ -1,7 +1,7 @@
 """Zero-phase band-pass filters within one window.
 
 They are gains on the window's cosine transform, which is to filter the window mirrored at both ends.
-That needs no later sample, and costs a tenth of a recursive filter run both ways.
+That needs no later sample, no filter design and no least length of window.
 """
 
 import numpy as np
@@ -9,20 +9,20 @@ from scipy import fft
 
 from bci_app.decoders.cache import cached
 from bci_app.decoders.correlation import centred
-from bci_app.decoders.harmonics import whole_number
+from bci_app.decoders.options import whole_number
 
 Bands = tuple[tuple[float, float], ...]  # each passband's low and high edge in Hz
 
-_TOP_HZ = 88.0
-_SLOPE_HZ = 4.0  # from a passband's edge to silence
+_STEP_HZ, _TOP_HZ = 8.0, 88.0
+_SLOPE_HZ = 6.0  # from a passband's edge to silence
 
 
 def nested_bands(count: int, fundamentals_hz: np.ndarray, rate_hz: float) -> Bands:
-    """Chen et al. 2015: band n runs from the nth harmonic of the slowest target to a common top."""
-    slowest_hz = float(fundamentals_hz.min())
+    """Chen et al. 2015: band n runs from n times 8 Hz (or the slowest target, if slower) to 88 Hz."""
+    step_hz = min(_STEP_HZ, float(fundamentals_hz.min()))
     top_hz = min(max(_TOP_HZ, float(fundamentals_hz.max())), rate_hz / 2)
-    count = min(whole_number("bands", count), max(1, int((top_hz - _SLOPE_HZ) / slowest_hz)))
-    return tuple((n * slowest_hz, top_hz) for n in range(1, count + 1))
+    count = min(whole_number("bands", count), max(1, int((top_hz - _SLOPE_HZ) / step_hz)))
+    return tuple((n * step_hz, top_hz) for n in range(1, count + 1))
 
 
 def band_weights(count: int) -> np.ndarray:

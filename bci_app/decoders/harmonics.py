@@ -2,16 +2,9 @@
 
 import numpy as np
 
-from stimuli.errors import InputError
+from bci_app.decoders.options import whole_number
 
 SAME_HZ = 0.05  # closer than this, no window in use tells two frequencies apart
-
-
-def whole_number(name: str, value: int) -> int:
-    """An option that counts something."""
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
-        raise InputError(f"{name} is {value!r}. Give a whole number from 1 up.")
-    return int(value)
 
 
 def harmonic_count(wanted: int | None, fundamentals_hz: np.ndarray, rate_hz: float, *, most: int = 3) -> int:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from bci_app.decoders.base import Decoder
-from bci_app.decoders.correlation import centred, ratio
+from bci_app.decoders.correlation import ratio
 from bci_app.decoders.harmonics import harmonic_table
+from bci_app.decoders.options import switch
 from bci_app.decoders.spectrum import fourier_at
 from bci_app.decoders.templates import live_channels
-from stimuli.errors import InputError
 from stimuli.layout import Layout
 
 _NEIGHBOURS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4])  # a frequency, then its noise, in spectral bins
@@ -34,20 +34,15 @@ class Psda(Decoder):
         self.bipolar = bipolar
 
     def _fit(self, eeg_uv: np.ndarray, targets: np.ndarray) -> None:
-        if self._searches() and len(targets):
+        if switch("bipolar", self.bipolar) and len(targets):
             each = [self._lead_ratios(trial)[target] for trial, target in zip(eeg_uv, targets, strict=True)]
             self.lead_ratios_ = np.mean(each, axis=0)
 
     def _scores(self, eeg_uv: np.ndarray) -> np.ndarray:
-        if self._searches():
+        if switch("bipolar", self.bipolar):
             return np.array([self._on_best_lead(window) for window in eeg_uv])
         table_hz = harmonic_table(self.harmonics, self.fundamentals_hz, self.rate_hz)
         return (abs(fourier_at(eeg_uv, table_hz, self.rate_hz)) ** 2).sum(axis=-1).mean(axis=1)
-
-    def _searches(self) -> bool:
-        if not isinstance(self.bipolar, bool | np.bool_):
-            raise InputError(f"bipolar is {self.bipolar!r}. Give true or false.")
-        return self.bipolar
 
     def _on_best_lead(self, window_uv: np.ndarray) -> np.ndarray:
         ratios = self._lead_ratios(window_uv).reshape(len(self.layout), -1)
@@ -59,7 +54,7 @@ class Psda(Decoder):
         """(targets, channels, channels). The diagonal is each channel against its own reference."""
         table_hz = harmonic_table(self.harmonics, self.fundamentals_hz, self.rate_hz)[..., None]
         bins_hz = (table_hz + _NEIGHBOURS * self.rate_hz / window_uv.shape[1]) * (table_hz > 0)
-        spectra = fourier_at(centred(window_uv), bins_hz, self.rate_hz)
+        spectra = fourier_at(window_uv, bins_hz, self.rate_hz)
         live = live_channels(window_uv)
         ratios = np.zeros((len(self.layout), len(live), len(live)))
         for first in np.flatnonzero(live):

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from bci_app.decoders.correlation import best_filter, products, sinusoids, unit_rows
+from bci_app.decoders.correlation import best_filter, products, ratio, sinusoids, unit_rows
 from bci_app.decoders.filter_bank import sub_bands
 from bci_app.decoders.harmonics import harmonic_table
+from bci_app.decoders.options import switch
 from bci_app.decoders.templates import Prepared, TemplateDecoder
 from stimuli.layout import Layout
 
@@ -13,26 +14,39 @@ class Sssa(TemplateDecoder):
     """Sums, over harmonics, the correlation of that harmonic's band with a sinusoid at the person's phase.
 
     Several channels are first made one by a spatial filter for each band, shared by all targets.
+    With `weighted`, a harmonic counts by how well it fitted the calibration; the paper counts all alike.
     """
 
-    def __init__(self, layout: Layout, rate_hz: float, start_s: float = 0.14, *, harmonics: int = 3) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        rate_hz: float,
+        start_s: float = 0.14,
+        *,
+        harmonics: int = 3,
+        weighted: bool = True,
+    ) -> None:
         super().__init__(layout, rate_hz, start_s)
         self.harmonics = harmonics
+        self.weighted = weighted
 
     def _fit(self, eeg_uv: np.ndarray, targets: np.ndarray) -> None:
         super()._fit(eeg_uv, targets)
-        self.total_power_ = sum(products(self._filtered(trial)) for trial in eeg_uv)
+        self.total_power_ = np.sum([products(self._filtered(trial)) for trial in eeg_uv], axis=0)
 
     def _prepare(self, live: np.ndarray, n_samples: int) -> Prepared:
-        responses = self._filtered(self.templates_uv_[:, live])
-        # (targets, harmonics, channels, sine and cosine)
-        amplitudes = responses @ self._waves(responses.shape[-1]).swapaxes(-1, -2)
-        filters = best_filter(products(amplitudes).sum(axis=0), self.total_power_[:, live][..., live])
-        # Weighting sine and cosine by their amplitudes is the two-argument arctangent's phase.
-        references = np.einsum(
-            "hc,thcp,thps->ths", filters, amplitudes, self._waves(n_samples), optimize=True
-        )
-        return filters, unit_rows(references).reshape(len(references), -1)
+        responses = self._filtered(self.templates_uv_[:, live])  # (targets, harmonics, channels, samples)
+        waves = self._waves(responses.shape[-1])
+        rhythmic = products(responses @ waves.swapaxes(-1, -2)).sum(axis=0)
+        filters = best_filter(rhythmic, self.total_power_[:, live][..., live])
+        combined = unit_rows(np.einsum("hc,thcs->ths", filters, responses))
+        amplitudes = np.einsum("ths,thps->thp", combined, waves)
+        # Sine and cosine, each times its amplitude, have the phase of the two-argument arctangent.
+        references = unit_rows(np.einsum("thp,thps->ths", amplitudes, self._waves(n_samples)))
+        if switch("weighted", self.weighted):
+            strengths = np.linalg.norm(amplitudes, axis=(0, 2))
+            references *= ratio(strengths, strengths.max())[:, None]
+        return filters, references.reshape(len(references), -1)
 
     def _compare(self, window_uv: np.ndarray, prepared: Prepared) -> np.ndarray:
         filters, references = prepared

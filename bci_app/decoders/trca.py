@@ -13,7 +13,7 @@ class Trca(TemplateDecoder):
 
     min_trials = 2
 
-    def __init__(self, layout: Layout, rate_hz: float, start_s: float = 0.14, *, bands: int = 5) -> None:
+    def __init__(self, layout: Layout, rate_hz: float, start_s: float = 0.14, *, bands: int = 3) -> None:
         super().__init__(layout, rate_hz, start_s)
         self.bands = bands
 
@@ -33,7 +33,7 @@ class Trca(TemplateDecoder):
             self.shared_power_[..., live, :][..., live], self.total_power_[..., live, :][..., live]
         )
         # The ensemble has a filter a target, but its triangular factor gives the same dot products.
-        mixing = np.linalg.qr(filters, mode="r")
+        mixing = np.asarray(np.linalg.qr(filters, mode="r"))
         gains = band_gains(self._bands(), self.rate_hz, n_samples)
         passed = np.broadcast_to(gains > 0, (*mixing.shape[:2], n_samples))
         spectra = cosine_spectrum(self._templates(live, n_samples))
