@@ -17,7 +17,9 @@ _NOT_EEG_WORD = re.compile(
     r"|acc(el)?(erometer|eleration)?[xyz]?|gyro?(scope)?[xyz]?|mag(netometer)?[xyz]?|analog|digital|other|unused"
     r"|[hvlr]?eog[hvlr]?|ecg|ekg|emg|ppg|gsr|eda|resp(iration)?|temp(erature)?|plet|erg(o)?|photo(diode|sensor)?"
 )
-_NOT_EEG_NAME = re.compile(r"|t|n|[xyz]|id|samples?|sampling ?rate|not used|cm|cms|drl|unnamed: \d+")
+_NOT_EEG_NAME = re.compile(
+    r"|t|n|[xyz]|id|samples?|sampling ?rate|not used ?\d*|(eeg )?(cm|cms|drl)(-\w+)?|unnamed: \d+"
+)
 
 
 def site(name: str) -> str:

@@ -1,45 +1,123 @@
-"""Recordings, ours and other programs'."""
+"""Recordings, ours and other programs'. The format is told from a file's first bytes, not from its name."""
 
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from bci_app.storage.recording import Recording, Trial
+from bci_app.dsp.limits import check_signal
+from bci_app.storage.readers.contents import Contents, UnreadableError, printable, unique_names
+from bci_app.storage.readers.formats import read_format
+from bci_app.storage.readers.markers import EventMap, find_trials
+from bci_app.storage.readers.scale import parse_unit, settle_unit
+from bci_app.storage.recording import Recording
 from stimuli.errors import InputError
+
+__all__ = ["Survey", "read_recording", "survey"]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A file as found, even one that cannot be decoded."""
+
+    recording: Recording
+    format: str
+    markers: dict[str, int] = field(default_factory=dict)  # how often each occurs, trial or not
+    other_channels: tuple[str, ...] = ()
+    filled: int = 0  # samples that the file lacks, put into the recording as NaN
+    obstacle: str = ""  # why it cannot be decoded as it stands
 
 
 def read_recording(
-    path: str | Path, *, rate_hz: float | None = None, unit: str | None = None, events: str | None = None
+    path: str | Path,
+    *,
+    rate_hz: float | None = None,
+    unit: str | None = None,
+    events: str | None = None,
+    xdf_stream: str | None = None,
 ) -> Recording:
-    path = Path(path)
-    if not path.is_file():
-        raise InputError(f"There is no file {path}. Check the path.")
-    with path.open("rb") as file:
-        is_xdf = file.read(4) == b"XDF:"
-    if is_xdf:
-        import pyxdf
+    """A file's EEG in microvolts and its trials. The options are those of the command line.
 
-        from bci_app.storage import session_file
+    A damaged file gives its readable part, and `Recording.warnings` says so.
+    """
+    found = survey(path, rate_hz=rate_hz, unit=unit, events=events, xdf_stream=xdf_stream)
+    if found.obstacle:
+        raise InputError(found.obstacle)
+    return found.recording
 
-        streams, _ = pyxdf.load_xdf(str(path), synchronize_clocks=False, dejitter_timestamps=False)
-        if not session_file.is_ours(streams):
-            raise InputError(f"{path} is another program's XDF.")
-        return session_file.from_streams(path, streams, [])
-    import mne
 
-    if mne.what(path) == "epochs":
-        epochs = mne.read_epochs(path, verbose="error").pick("eeg", exclude="bads")
-        data, rate, n = epochs.get_data(), epochs.info["sfreq"], len(epochs.times)
-        names, zero = {code: name for name, code in epochs.event_id.items()}, round(-epochs.tmin * rate)
-        trials = [Trial(i * n + zero, names[c], (n - zero) / rate) for i, c in enumerate(epochs.events[:, 2])]
-        restarts = tuple(range(0, n * len(data), n))
-        return Recording(path, np.hstack(data) * 1e6, rate, tuple(epochs.ch_names), tuple(trials), restarts)
-    raw = mne.io.read_raw_fif(path, verbose="error").pick("eeg", exclude="bads")
-    rate = raw.info["sfreq"]
-    trials = [
-        Trial(
-            round((a["onset"] - raw.first_time) * rate), str(a["description"]), float(a["duration"]) or None
-        )
-        for a in raw.annotations
-    ]
-    return Recording(path, raw.get_data() * 1e6, rate, tuple(raw.ch_names), tuple(trials))
+def survey(
+    path: str | Path,
+    *,
+    rate_hz: float | None = None,
+    unit: str | None = None,
+    events: str | None = None,
+    xdf_stream: str | None = None,
+) -> Survey:
+    """Like `read_recording`, but an unknown unit or a signal past the limits is described, not refused."""
+    path = Path(path).expanduser()
+    unit_uv, event_map = parse_unit(unit), EventMap.parse(events)
+    if rate_hz is not None:
+        check_signal(1, rate_hz, "With that --rate the file")
+    try:
+        contents = read_format(path, rate_hz=rate_hz, xdf_stream=xdf_stream)
+        if isinstance(contents, Recording):
+            found = _ours(contents, options_given=any([rate_hz, unit, events, xdf_stream]))
+        else:
+            found = _finish(path, contents, rate_hz, unit_uv, event_map)
+    except UnreadableError as error:
+        raise InputError(f"{path} {error}") from error
+    warnings = tuple(f"{path.name} {warning}" for warning in found.recording.warnings)
+    return replace(found, recording=replace(found.recording, warnings=warnings))
+
+
+def _ours(recording: Recording, *, options_given: bool) -> Survey:
+    if options_given:
+        unused = "states its own rate, unit and trials, so the options for them were not used."
+        recording = replace(recording, warnings=(*recording.warnings, unused))
+    return Survey(recording, "XDF session")
+
+
+def _finish(
+    path: Path, contents: Contents, rate_hz: float | None, unit_uv: float | None, event_map: EventMap | None
+) -> Survey:
+    warnings, n_samples = contents.warnings, contents.eeg.shape[1]
+    if not n_samples:
+        raise UnreadableError("holds no samples. It may have been cut off: copy it again.")
+    if rate_hz and contents.rate_hz and abs(rate_hz / contents.rate_hz - 1) > 0.001:
+        warnings.append(f"gives a rate of {contents.rate_hz:g} Hz, but is read at --rate {rate_hz:g}.")
+    rate_hz = rate_hz or contents.rate_hz
+    if not rate_hz or not 0 < rate_hz < np.inf:
+        raise UnreadableError("does not give its sampling rate. Give it with --rate, like --rate 250.")
+
+    eeg = np.ascontiguousarray(contents.eeg, dtype=float)
+    for channel in eeg:
+        # Damaged bytes can read as any number, and would overflow in the filters.
+        channel[~(np.abs(channel) < 1e15)] = np.nan
+    factor, obstacle = settle_unit(eeg, rate_hz, contents.unit_uv, unit_uv, warnings)
+    eeg *= np.reshape(factor, (-1, 1))
+    obstacle = obstacle and f"{path} {obstacle}"
+    try:
+        check_signal(len(eeg), rate_hz, str(path))
+    except InputError as error:
+        obstacle = str(error)
+
+    markers = sorted(contents.markers, key=lambda marker: marker.sample)
+    trials = find_trials(markers, rate_hz, event_map, warnings, all_trials=contents.all_trials)
+    inside = [trial for trial in trials if 0 <= trial.onset < n_samples]
+    if len(inside) < len(trials):
+        warnings.append(f"has trials outside its EEG: {len(trials) - len(inside)} left out.")
+    restarts = {sample for sample in contents.restarts if 0 < sample < n_samples}
+    recording = Recording(
+        path,
+        eeg,
+        float(rate_hz),
+        tuple(unique_names(map(printable, contents.channels))),
+        tuple(inside),
+        tuple(sorted({0, *restarts})) if restarts else (),
+        tuple(warnings),
+    )
+    counts = Counter(marker.text for marker in markers)
+    others = tuple(contents.other_channels)
+    return Survey(recording, contents.format, dict(counts), others, contents.filled, obstacle)

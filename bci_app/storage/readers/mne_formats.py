@@ -1,0 +1,190 @@
+"""FIF, EDF, BDF, GDF, BrainVision and EEGLAB, through MNE."""
+
+import contextlib
+import io
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from bci_app.dsp.channels import is_eeg_name
+from bci_app.storage.readers import bids, cut_off
+from bci_app.storage.readers.contents import (
+    EDGE,
+    EXPORT_MARK,
+    LOST,
+    ONE_CHANNEL,
+    Contents,
+    Marker,
+    UnreadableError,
+    is_trigger_name,
+    listed,
+    trigger_markers,
+)
+from bci_app.storage.readers.markers import text_marker
+
+_JOINT = re.compile(rf"{EDGE}|(BAD )?boundary|New Segment/.*")
+_SIGNS_OF_DAMAGE = re.compile(r"does not match the file size|Invalid tag|FIF tag directory missing")
+
+
+def read_with_mne(path: Path, kind: str) -> Contents:
+    # MNE logs to standard output, and reports damage only as warnings.
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        mne.use_log_level("WARNING"),
+        contextlib.redirect_stdout(io.StringIO()),
+    ):
+        warnings.simplefilter("always")
+        data, whole = _open(path, kind)
+        if isinstance(data, mne.BaseEpochs):
+            contents = _from_epochs(data, kind)
+        else:
+            volts = cut_off.readable_samples(data)
+            contents = _from_raw(data, volts, path, kind)
+            whole = whole and volts.shape[1] == data.n_times
+    complaints = " ".join(str(warning.message) for warning in caught)
+    if not whole or _SIGNS_OF_DAMAGE.search(complaints):
+        length_s = contents.eeg.shape[1] / data.info["sfreq"]
+        contents.warnings.append(f"is cut off or damaged. Its first {length_s:.1f} s were read.")
+    elif re.search(r"Omitted \d+ annotation", complaints):
+        contents.warnings.append("has markers outside its EEG, so it may be cut off. They are left out.")
+    bids.apply_sidecars(path, contents)
+    return contents
+
+
+def _open(path: Path, kind: str) -> tuple[Any, bool]:
+    """MNE's Raw or Epochs, and whether the file is as long as its header says."""
+    if kind == "FIF":
+        try:
+            return mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="warn"), True
+        except ValueError:
+            return mne.read_epochs(path, proj=False), True
+    if kind == "EEGLAB":
+        try:
+            return mne.io.read_raw_eeglab(path), True
+        except TypeError:
+            return mne.read_epochs_eeglab(path), True
+    if kind == "BrainVision":
+        raw = mne.io.read_raw_brainvision(path)
+        return raw, cut_off.brainvision_is_whole(path, raw)
+    source: Path | io.BytesIO | None = cut_off.mend_gdf(path) if kind == "GDF" else None
+    whole = source is None
+    if source is None:  # MNE goes by the suffix of a path
+        source = path if path.suffix.lower() == f".{kind.lower()}" else io.BytesIO(path.read_bytes())
+    if kind == "GDF":
+        return mne.io.read_raw_gdf(source, preload=True), whole
+    read = mne.io.read_raw_edf if kind == "EDF" else mne.io.read_raw_bdf
+    try:
+        return read(source, preload=True), whole
+    except Exception as error:
+        if not isinstance(error.__cause__, UnicodeDecodeError):
+            raise
+    source = io.BytesIO(path.read_bytes())
+    return read(source, preload=True, encoding="latin1"), whole
+
+
+def _eeg_picks(info: Any) -> list[int]:
+    named = [index for index, name in enumerate(info["ch_names"]) if is_eeg_name(name)]
+    types = info.get_channel_types()
+    # A file made without stating channel types has them all as "misc".
+    for wanted in ("eeg", "misc"):
+        if picks := [index for index in named if types[index] == wanted]:
+            return picks
+    raise UnreadableError(
+        f"has no EEG channel, only {listed(info['ch_names'])}. Check that it is the right file."
+    )
+
+
+def _contents(data: Any, kind: str, volts: np.ndarray) -> Contents:
+    """The EEG among `volts`, which holds every channel, in the unit that the file stores."""
+    info, picks = data.info, _eeg_picks(data.info)
+    if kind in ("EDF", "BDF", "GDF"):
+        unit_v = np.array(data._raw_extras[0]["units"])[picks]
+    elif kind == "BrainVision":
+        unit_v = np.array([info["chs"][pick]["range"] for pick in picks])
+    else:
+        unit_v = np.full(len(picks), 1e-6 if kind == "EEGLAB" else 1.0)
+    names = [info["ch_names"][pick] for pick in picks]
+    eeg = volts[picks]
+    eeg /= unit_v[:, None]
+    contents = Contents(kind, eeg, names, info["sfreq"], unit_v * 1e6)
+    contents.other_channels = [name for name in info["ch_names"] if name not in names]
+    if bads := [name for name in names if name in info["bads"]]:
+        eeg[[names.index(name) for name in bads]] = np.nan
+        contents.warnings.append(f"marks these channels as bad, so they are not decoded: {listed(bads)}.")
+    return contents
+
+
+def _from_epochs(epochs: Any, kind: str) -> Contents:
+    """Epochs laid end to end, each a trial from its time zero."""
+    contents = _contents(epochs, kind, np.hstack(epochs.get_data(copy=False)))
+    length, rate_hz = len(epochs.times), epochs.info["sfreq"]
+    zero = round(-epochs.tmin * rate_hz)
+    if zero < 0:  # cut after the onset: the missing start keeps each trial's phase
+        stacked = contents.eeg.reshape(len(contents.eeg), len(epochs), length)
+        contents.eeg = np.pad(stacked, [(0, 0), (0, 0), (-zero, 0)], mode="edge").reshape(len(stacked), -1)
+        length, zero = length - zero, 0
+        contents.warnings.append(f"has epochs that begin {epochs.tmin:.2f} s after their onset.")
+    names = {code: name for name, code in epochs.event_id.items()}
+    contents.restarts = list(range(0, length * len(epochs), length))
+    contents.markers = [
+        Marker(start + zero, names[code], (length - zero) / rate_hz, (str(code),))
+        for start, code in zip(contents.restarts, epochs.events[:, 2], strict=True)
+    ]
+    contents.all_trials = True
+    return contents
+
+
+def _from_raw(raw: Any, volts: np.ndarray, path: Path, kind: str) -> Contents:
+    contents = _contents(raw, kind, volts)
+    with path.open("rb") as file:
+        head = file.read(256)
+    contents.all_trials = EXPORT_MARK.encode() in head or EXPORT_MARK in (raw.info["description"] or "")
+    for note in raw.annotations:
+        _add_annotation(contents, note, note["onset"] - raw.first_time, raw.info["sfreq"])
+    for index, (name, type_) in enumerate(zip(raw.ch_names, raw.get_channel_types(), strict=True)):
+        if volts.shape[1] and (type_ == "stim" or is_trigger_name(name)):
+            unit_v = raw._raw_extras[0]["units"][index] if kind in ("EDF", "BDF") and type_ != "stim" else 1
+            contents.markers += trigger_markers(_codes(volts[index] / unit_v, kind), raw.info["sfreq"])
+    if kind in ("EDF", "BDF"):  # their last record is filled up
+        filled = np.isnan(contents.eeg[:, ::-1]).all(axis=0)
+        contents.eeg = contents.eeg[:, : len(filled) - np.logical_and.accumulate(filled).sum()]
+    return contents
+
+
+def _add_annotation(contents: Contents, note: Any, onset_s: float, rate_hz: float) -> None:
+    text, duration_s = str(note["description"]), float(note["duration"])
+    sample, length = round(onset_s * rate_hz), round(duration_s * rate_hz)
+    text, _, channel = text.partition(ONE_CHANNEL) if text.startswith(LOST) else (text, "", "")
+    if text == LOST:
+        names = [channel] if channel else note.get("ch_names") or contents.channels
+        contents.eeg[np.isin(contents.channels, names), max(0, sample) : sample + length] = np.nan
+    elif _JOINT.fullmatch(text):
+        contents.restarts.append(sample)
+    else:
+        marker = text_marker(sample, text, round(duration_s, 6) if length > 1 else None)
+        contents.markers.append(_brainvision(marker) if contents.format == "BrainVision" else marker)
+
+
+def _brainvision(marker: Marker) -> Marker:
+    """`Stimulus/S  3` is code 3, and `Comment/left` is `left`."""
+    kind, _, text = marker.text.partition("/")
+    aliases = (marker.text, text, text.replace(" ", ""))
+    if kind == "Stimulus" and re.fullmatch(r"S\s*\d+", text):
+        text = text[1:].strip()
+    return Marker(
+        marker.sample, text if kind in ("Stimulus", "Comment") else marker.text, marker.duration_s, aliases
+    )
+
+
+def _codes(channel: np.ndarray, kind: str) -> np.ndarray:
+    codes = np.nan_to_num(channel).round().astype(np.int64)
+    if kind == "BDF":  # BioSemi keeps its own status above bit 16, and unused inputs stay high
+        codes &= 0xFFFF
+        idle = np.bincount(codes).argmax()
+        if (codes == idle).mean() > 0.5:
+            codes = np.where(codes == idle, 0, codes & ~np.bitwise_and.reduce(codes))
+    return codes

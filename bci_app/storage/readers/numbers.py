@@ -1,0 +1,59 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from bci_app.storage.readers.contents import UnreadableError
+
+_MINUS = "\u2212\u2013"
+_PADDING = " \t'\u00a0\u202f\u2009\u2019"  # also between thousands
+_TIDY = str.maketrans(_MINUS, "-" * len(_MINUS), _PADDING)
+_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|-?nan|-?inf", re.IGNORECASE)
+_MISSING = ["", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"]
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is about one, or about a thousand
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(re.sub(r" (?!\d{3}\b)", "x", cell.strip()).translate(_TIDY)))
+
+
+def decimal_mark(cells: Iterable[str], separator: str) -> str:
+    """The decimal mark of a file, from some of its cells: "." or ",", or "" where both are in use."""
+    marks, unclear = set(), []
+    for cell in (cell.translate(_TIDY) for cell in cells if is_number(cell)):
+        signs = re.findall("[.,]", cell)
+        if _EITHER.fullmatch(cell):
+            unclear.append(cell)
+        elif signs and signs.count(signs[-1]) == 1:
+            marks.add(signs[-1])
+    if marks:
+        return marks.pop() if len(marks) == 1 else ""
+    commas = [cell for cell in unclear if "," in cell]
+    if commas and (separator != ";" or len(commas) < len(unclear)):
+        raise UnreadableError(
+            f"has numbers like {commas[0]}, where the comma may mark decimals or thousands. "
+            "Save it with a decimal point and without thousands separators."
+        )
+    return "," if commas else "."
+
+
+def to_numbers(column: pd.Series, mark: str) -> tuple[np.ndarray, np.ndarray]:
+    """A column's values, and which of its cells hold something other than a number or a gap."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy(float), np.zeros(len(column), bool)
+    text = pd.Series([cell.translate(_TIDY) for cell in column.fillna("").astype(str).tolist()], dtype=object)
+    thousands = {".": ",", ",": "."}.get(mark)
+    if thousands:
+        grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{thousands}\d{{3}})+(\{mark}\d*)?")
+        text = text.map(
+            lambda cell: (
+                cell.replace(thousands, "") if thousands in cell and grouped.fullmatch(cell) else cell
+            )
+        )
+    values = pd.to_numeric(text.map(lambda cell: cell.replace(",", ".")), errors="coerce").to_numpy(float)
+    wrong = np.isnan(values)
+    wrong[wrong] = [cell.casefold() not in _MISSING for cell in text[wrong]]
+    return values, wrong

@@ -1,0 +1,196 @@
+"""A table of samples in a text file: its encoding, separator, heading and rows."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from bci_app.dsp.limits import MAX_CHANNELS
+from bci_app.storage.readers.contents import UnreadableError, printable
+from bci_app.storage.readers.formats import READABLE, read_bytes
+from bci_app.storage.readers.numbers import is_number
+from stimuli.text_files import decode_text
+
+MAX_TEXT_BYTES = 2_000_000_000
+_COMMENT = ("#", "%", "//", '"#', '"%')
+_MOST_HEADING_LINES = 500
+_MOST_COLUMNS = 4 * MAX_CHANNELS
+_SPACES = " "
+
+
+@dataclass
+class Table:
+    heading: list[list[str]]  # the cells of each line above the samples
+    separator: str
+    cells: pd.DataFrame  # columns by position, as numbers where that is plain and otherwise as text
+    lines: list[int]  # each row's line in the file
+    rows: str = field(repr=False)
+    warnings: list[str] = field(default_factory=list)
+
+    def texts(self, column: int) -> pd.Series:
+        """A column exactly as written."""
+        return _parse(self.rows, self.separator, self.cells.shape[1], usecols=[column], dtype=str)[
+            column
+        ].fillna("")
+
+
+def read_table(path: Path) -> Table:
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        raise UnreadableError(
+            f"is over {MAX_TEXT_BYTES / 1e9:g} GB of text. Split it, or save it as FIF or EDF."
+        )
+    warnings: list[str] = []
+    lines = _decode(read_bytes(path), warnings).split("\n")
+    sample = [line for line in lines[: 2 * _MOST_HEADING_LINES] if _has_content(line)][-50:]
+    separator = _separator(sample)
+    widths = Counter(len(cells) for line in sample if _is_samples(cells := _split(line, separator)))
+    if not widths:
+        raise UnreadableError(f"holds no rows of samples. Give a recording in {READABLE}.")
+    first = _first_row(lines, separator, widths.most_common(1)[0][0])
+    heading = [_split(line, separator) for line in lines[:first] if line.strip(' \t,;|"')]
+    # Programs leave out a row's empty last cells, so the names above the rows may be the wider.
+    usual = widths.most_common(1)[0][0]
+    width = max(usual, len(heading[-1]) if heading else 0)
+    if width > _MOST_COLUMNS:
+        raise UnreadableError(
+            f"has {width:,} columns. Save it with a row for each sample and a column for each channel."
+        )
+    if _ends_mid_row(lines, separator):
+        warnings.append(f"is cut off in line {len(lines):,}. The lines before it were read.")
+        lines.pop()
+    rows, numbers = _rows(lines, first, separator, usual, width, warnings)
+    text = "\n".join(rows)
+    return Table(heading, separator, _parse(text, separator, width), numbers, text, warnings)
+
+
+def _decode(data: bytes, warnings: list[str]) -> str:
+    try:
+        text = decode_text(data)
+    except UnicodeDecodeError as error:
+        if error.end >= len(error.object) and error.reason.startswith(("truncated", "unexpected end")):
+            text = decode_text(data[: error.start - error.end])
+        else:
+            text = decode_text(data.decode("cp1252", errors="replace").encode())
+            if re.search(r"[^\0-\x7f\u00b5\u00a0]", text):
+                warnings.append(
+                    "is not Unicode, and was read as Windows-1252. If names look wrong, save it as UTF-8."
+                )
+    if re.search(r"[\0-\x08]", text[:1000]):
+        raise UnreadableError(f"is in no format that can be read. Give a recording in {READABLE}.")
+    return text.rstrip("\0").replace("\0", "\ufffd")
+
+
+def _has_content(line: str) -> bool:
+    return bool(line.strip(' \t,;|"\u00a0')) and not line.lstrip().startswith(_COMMENT)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == _SPACES:
+        line = " ".join(line.split())
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+
+
+def _is_samples(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and 3 * sum(map(is_number, filled)) >= len(filled)
+
+
+def _separator(sample: list[str]) -> str:
+    def numbers(separator: str) -> list[int]:
+        split = [_split(line, separator) for line in sample]
+        return [sum(map(is_number, cells)) for cells in split if len(cells) > 1]
+
+    # A comma may be a decimal point and a space may be padding, so the others come first.
+    for separator in "\t;|":
+        if 2 * sum(map(bool, numbers(separator))) > len(sample):
+            return separator
+    return max(",", _SPACES, key=lambda separator: sum(numbers(separator)))
+
+
+def _first_row(lines: list[str], separator: str, width: int) -> int:
+    for index, line in enumerate(lines[: 2 * _MOST_HEADING_LINES]):
+        cells = _split(line, separator)
+        if not (_has_content(line) and _is_samples(cells)):
+            continue
+        filled = [cell for cell in cells if cell]
+        is_setting = not is_number(filled[0]) and filled[0][0].isalpha() and 2 * len(filled) <= max(width, 4)
+        if len(cells) >= width and not (
+            is_setting and _names_follow(lines[index + 1 : index + 30], separator)
+        ):
+            return index
+    raise UnreadableError(f"holds no rows of samples. Give a recording in {READABLE}.")
+
+
+def _names_follow(lines: list[str], separator: str) -> bool:
+    return any(_has_content(line) and not _is_samples(_split(line, separator)) for line in lines)
+
+
+def _ends_mid_row(lines: list[str], separator: str) -> bool:
+    """Whether the last line has no line end, and is shorter in cells or in decimals than those before it."""
+
+    def shape(line: str) -> tuple[int, bool, int]:
+        cells = _split(line, separator)
+        return len(cells), bool(cells[-1]), len(re.split("[.,]", cells[-1] + ".")[1])
+
+    earlier = [
+        shape(line) for line in lines[-50:-1] if _has_content(line) and _is_samples(_split(line, separator))
+    ]
+    return _has_content(lines[-1]) and bool(earlier) and shape(lines[-1]) < min(earlier)
+
+
+def _rows(
+    lines: list[str], first: int, separator: str, usual: int, width: int, warnings: list[str]
+) -> tuple[list[str], list[int]]:
+    """The lines of samples, and their numbers. A broken one is emptied, and keeps its place in time."""
+    rows, numbers, broken = [], [], []
+    for number, line in enumerate(lines[first:], first + 1):
+        if separator == _SPACES:
+            line = " ".join(line.split())
+        plain = line[-1:].isdigit() and line[0] in "-0123456789" and '"' not in line
+        if not (plain and line.count(separator) + 1 == usual):
+            cells = _split(line, separator)
+            if not _has_content(line) or not (any(map(is_number, cells)) or "\ufffd" in line):
+                continue  # a blank line, a comment, or the column names again
+            if (
+                any(cells[width:])
+                or 2 * len(cells) <= usual
+                or line.count('"') % 2
+                or (plain and len(cells) < usual)
+            ):
+                broken.append(number)
+                line = "nan"
+            elif len(cells) > width:
+                line = line.rstrip().rsplit(separator, len(cells) - width)[0]
+        rows.append(line)
+        numbers.append(number)
+    if broken:
+        problem = f"has {len(broken):,} of {len(rows):,} rows without their {usual} cells, first in line {broken[0]:,}"
+        if len(broken) > max(1, len(rows) / 10):
+            raise UnreadableError(
+                f"{problem}: '{printable(lines[broken[0] - 1])}'. "
+                "If commas are both separator and decimal point, save it with semicolons between cells."
+            )
+        warnings.append(f"{problem}. They count as missing samples.")
+    return rows, numbers
+
+
+def _parse(rows: str, separator: str, width: int, **options: object) -> pd.DataFrame:
+    return pd.read_csv(
+        io.StringIO(separator.join(map(str, range(width))) + "\n" + rows),
+        sep=separator,
+        header=0,
+        names=range(width),
+        index_col=False,
+        skipinitialspace=separator != _SPACES,
+        skip_blank_lines=False,
+        keep_default_na=False,
+        na_values=[""],
+        low_memory=False,
+        **options,
+    )

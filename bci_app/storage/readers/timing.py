@@ -1,0 +1,124 @@
+"""From the time stamps of a file's samples to its rate, its gaps, and the sample of each marker."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from bci_app.storage.readers.contents import Contents
+
+COMMON_RATES_HZ = sorted(
+    {base * 2**power for base in (100, 125, 128, 300) for power in range(8)} | {160, 220, 5000, 10_000}
+)
+_LONGEST_FILLED_S = 5.0  # across a longer gap the EEG starts afresh
+_BLOCK = 256
+
+
+@dataclass(frozen=True)
+class Timeline:
+    stamps: np.ndarray  # one a sample, with the jitter taken out
+    period: float  # between samples, in the stamps' unit
+    breaks: np.ndarray  # the first sample after each jump
+    exact: bool  # the stamps were computed, not read from a clock
+
+    def sample_at(self, moments: np.ndarray) -> np.ndarray:
+        """The nearest sample to each moment, or -1 where there is none."""
+        order = np.argsort(self.stamps, kind="stable")
+        stamps = self.stamps[order]
+        nearest = np.searchsorted(stamps, moments - self.period / 2).clip(max=len(stamps) - 1)
+        return np.where(np.abs(stamps[nearest] - moments) <= 1.5 * self.period, order[nearest], -1)
+
+    def lost_before(self) -> dict[int, int]:
+        """How many samples the stamps skip at each break; negative where they go back."""
+        jumps = self.stamps[self.breaks] - self.stamps[self.breaks - 1]
+        return {int(at): round(jump / self.period) - 1 for at, jump in zip(self.breaks, jumps, strict=True)}
+
+
+def fit_timeline(stamps: np.ndarray) -> Timeline | None:
+    """One slope through all the stamps, with an offset for each unbroken stretch. None if they stand still."""
+    index = np.arange(len(stamps))
+    known = np.isfinite(stamps)
+    if known.sum() < 2:
+        return None
+    stamps = np.interp(index, index[known], stamps[known])
+    breaks = _breaks(stamps)
+    parts = [slice(*ends) for ends in pairwise([0, *breaks.tolist(), len(stamps)])]
+    x = np.concatenate([index[part] - index[part].mean() for part in parts])
+    y = np.concatenate([stamps[part] - stamps[part].mean() for part in parts])
+    period = float(x @ y / (x @ x)) if x.any() else 0.0
+    if not 0 < period < np.inf:
+        return None
+    late = y - period * x
+    # Samples that come in bursts are stamped on arrival, so the least delayed ones are the truest.
+    in_bursts = np.median(np.diff(stamps)) < period / 2
+    offset = np.percentile(late, 2) if in_bursts else 0.0
+    return Timeline(stamps - late + offset, period, breaks, exact=bool(np.abs(late).max() < period / 1000))
+
+
+def _breaks(stamps: np.ndarray) -> np.ndarray:
+    """Where the stamps jump by more than their usual jitter, and do not come back."""
+    steps = np.diff(stamps)
+    blocks = np.array_split(np.abs(steps), max(min(8, len(steps)), len(steps) // _BLOCK))
+    usual_longest = np.median([block.max() for block in blocks])
+    usual = np.median(steps)
+    limit = usual_longest * (1.5 if usual_longest < 1.5 * usual else 3)
+    jumps = np.flatnonzero((steps > limit) | (steps < -limit)) + 1
+    if not limit or not len(jumps):
+        return jumps[:0]
+    period = np.delete(steps, jumps - 1).mean()
+    late = stamps - period * np.arange(len(stamps))
+    shifts = np.array(
+        [_floor(late[at : at + _BLOCK]) - _floor(late[max(0, at - _BLOCK) : at]) for at in jumps]
+    )
+    return jumps[(np.abs(shifts) > limit / 2) & (np.sign(shifts) == np.sign(steps[jumps - 1]))]
+
+
+def _floor(late: np.ndarray) -> float:
+    return float(np.percentile(late, 10))
+
+
+def nominal_rate(measured_hz: float, *, exact: bool) -> float:
+    """The rate that a device was set to, from the rate at which a computer's clock saw its samples."""
+    common = min(COMMON_RATES_HZ, key=lambda rate_hz: abs(rate_hz - measured_hz))
+    for rate_hz, tolerance in [(common, 0.003), (round(measured_hz), 0.0002)]:
+        if abs(rate_hz / measured_hz - 1) < (1e-6 if exact else tolerance):
+            return float(rate_hz)
+    return float(f"{measured_hz:.9g}")
+
+
+def check_rate(contents: Contents, measured_hz: float) -> None:
+    if contents.rate_hz and abs(measured_hz / contents.rate_hz - 1) > 0.02:
+        contents.warnings.append(
+            f"gives a rate of {contents.rate_hz:g} Hz, but its time stamps show {measured_hz:.1f} Hz. "
+            "Samples were lost, or the rate is wrong: --rate sets it."
+        )
+
+
+def open_gaps(contents: Contents, lost_before: dict[int, int], rate_hz: float) -> None:
+    """Put NaN where a few samples were lost, so that later ones keep their phase. Restart at other jumps."""
+    n_samples = contents.eeg.shape[1]
+    short = {at: lost for at, lost in lost_before.items() if 0 < lost <= _LONGEST_FILLED_S * rate_hz}
+    if sum(short.values()) > 2 * n_samples:
+        short = {}
+    jumps = [at for at, lost in lost_before.items() if lost and at not in short]
+    contents.restarts += jumps
+    if jumps:
+        places = f"{len(jumps)} places, first at" if len(jumps) > 1 else "one place, at"
+        contents.warnings.append(
+            f"jumps in time in {places} {jumps[0] / rate_hz:.1f} s. No window spans a jump."
+        )
+    if not short:
+        return
+    added = np.zeros(n_samples, dtype=int)
+    added[list(short)] = list(short.values())
+    moved = np.arange(n_samples) + added.cumsum()
+    eeg = np.full((len(contents.eeg), moved[-1] + 1), np.nan)
+    eeg[:, moved] = contents.eeg
+    contents.eeg, contents.filled = eeg, int(added.sum())
+    contents.restarts = moved[contents.restarts].tolist()
+    contents.markers = [
+        replace(m, sample=int(moved[m.sample])) if m.sample >= 0 else m for m in contents.markers
+    ]
+    contents.warnings.append(
+        f"lost samples: {added.sum():,} in all, the first at {min(short) / rate_hz:.1f} s. They count as missing."
+    )

@@ -1,0 +1,139 @@
+"""XDF, as LabRecorder and our own sessions write it, through pyxdf."""
+
+import io
+import logging
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyxdf
+
+from bci_app.dsp.channels import is_eeg_name
+from bci_app.dsp.units import microvolts_per
+from bci_app.storage import session_file
+from bci_app.storage.readers.contents import (
+    Contents,
+    Marker,
+    UnreadableError,
+    code_text,
+    is_trigger_name,
+    listed,
+    numbered_names,
+    printable,
+    trigger_markers,
+)
+from bci_app.storage.readers.formats import read_bytes
+from bci_app.storage.readers.markers import text_marker
+from bci_app.storage.readers.timing import Timeline, check_rate, fit_timeline, nominal_rate, open_gaps
+from bci_app.storage.readers.xdf_chunks import as_file, sound_chunks
+from bci_app.storage.recording import Recording
+
+Stream = dict[str, Any]
+
+# Without a handler, Python prints pyxdf's remarks on standard error.
+logging.getLogger("pyxdf").addHandler(logging.NullHandler())
+
+
+def read_xdf(path: Path, wanted: str | None) -> Contents | Recording:
+    chunks = sound_chunks(read_bytes(path))
+    warnings = ["is cut off or damaged. What is whole was read."] if chunks.damaged else []
+    if session_file.is_ours(_load(as_file(chunks.headers), synchronize=False)):
+        # Our events count samples, so nothing after a hole could be placed.
+        streams = _load(as_file(chunks.headers, chunks.stretches[0]), synchronize=False)
+        return session_file.from_streams(path, streams, warnings)
+    if chunks.unclosed and not chunks.damaged:
+        warnings.append("was not closed by its recorder, so its end may be cut off.")
+    streams = _load(as_file(chunks.headers, *chunks.stretches), synchronize=True)
+    stream = _eeg_stream(streams, wanted, warnings)
+    timeline = fit_timeline(stream["time_stamps"])
+    contents = _contents(stream, timeline, warnings)
+    if timeline and contents.rate_hz:
+        for other in streams:
+            if other is not stream:
+                contents.markers += _markers(other, timeline)
+        check_rate(contents, 1 / timeline.period)
+        open_gaps(contents, timeline.lost_before(), contents.rate_hz)
+    return contents
+
+
+def _load(data: bytes, *, synchronize: bool) -> list[Stream]:
+    return pyxdf.load_xdf(io.BytesIO(data), synchronize_clocks=synchronize, dejitter_timestamps=False)[0]
+
+
+def _text(node: Any, *keys: str) -> str:
+    found = _children(node, *keys)
+    return found[0].strip() if found and isinstance(found[0], str) else ""
+
+
+def _children(node: Any, *keys: str) -> list[Any]:
+    """The elements down a path in pyxdf's nested lists, any of which may be absent."""
+    nodes = [node]
+    for key in keys:
+        nodes = nodes[0].get(key, []) if nodes and isinstance(nodes[0], dict) else []
+    return nodes
+
+
+def _eeg_stream(streams: list[Stream], wanted: str | None, warnings: list[str]) -> Stream:
+    def name(stream: Stream) -> str:
+        return _text(stream["info"], "name")
+
+    numeric = [s for s in streams if isinstance(s["time_series"], np.ndarray) and s["time_series"].size]
+    if wanted:
+        found = [stream for stream in numeric if name(stream) == wanted]
+    else:
+        found = [s for s in numeric if _text(s["info"], "type").casefold() in ("eeg", "exg")]
+        found = found or [s for s in numeric if float(_text(s["info"], "nominal_srate")) >= 100]
+    if not found:
+        what = f"stream '{printable(wanted)}'" if wanted else "EEG stream"
+        if not numeric:
+            raise UnreadableError(f"has no {what} with samples. Check that the recorder had it selected.")
+        raise UnreadableError(f"has no {what}. Choose with --xdf-stream from: {listed(map(name, numeric))}.")
+    best = max(found, key=lambda stream: stream["time_series"].size)
+    if len(found) > 1:
+        warnings.append(
+            f"has the EEG streams {listed(map(name, found))}. "
+            f"'{printable(name(best))}' was read; --xdf-stream chooses another."
+        )
+    return best
+
+
+def _contents(stream: Stream, timeline: Timeline | None, warnings: list[str]) -> Contents:
+    info, samples = stream["info"], stream["time_series"].T
+    described = _children(info, "desc", "channels", "channel")
+    if len(described) != len(samples):
+        described = [None] * len(samples)
+    names = [
+        _text(c, "label") or name for c, name in zip(described, numbered_names(len(samples)), strict=True)
+    ]
+    picks = [index for index, name in enumerate(names) if is_eeg_name(name)]
+    picks = [index for index in picks if _text(described[index], "type").casefold() == "eeg"] or picks
+    if not picks:
+        raise UnreadableError(f"has no EEG channel, only {listed(names)}. Choose another --xdf-stream.")
+    # LSL's convention for EEG is microvolts.
+    units = [microvolts_per(_text(described[pick], "unit")) for pick in picks]
+    if not any(units):
+        warnings.append("does not give its unit. LSL's usual uV is assumed; --unit sets the unit.")
+    rate_hz = float(_text(info, "nominal_srate")) or None
+    if timeline and not rate_hz:
+        rate_hz = nominal_rate(1 / timeline.period, exact=timeline.exact)
+        warnings.append(f"does not give its rate. Its time stamps show {rate_hz:g} Hz; --rate sets the rate.")
+    unit_uv = np.array([unit or 1.0 for unit in units])
+    contents = Contents("XDF", samples[picks], [names[p] for p in picks], rate_hz, unit_uv, warnings=warnings)
+    for index in sorted(set(range(len(names))) - set(picks)):
+        contents.other_channels.append(names[index])
+        if rate_hz and is_trigger_name(names[index]):
+            contents.markers += trigger_markers(samples[index], rate_hz)
+    return contents
+
+
+def _markers(stream: Stream, timeline: Timeline) -> list[Marker]:
+    info, values = stream["info"], stream["time_series"]
+    if not isinstance(values, list) and not re.search("marker|event", _text(info, "type"), re.IGNORECASE):
+        return []
+    samples = timeline.sample_at(stream["time_stamps"]).tolist()
+    texts = [code_text(value[0]) if len(value) else "" for value in values]
+    idle = ("", "0") if float(_text(info, "nominal_srate")) else ("",)
+    return [
+        text_marker(sample, text) for sample, text in zip(samples, texts, strict=True) if text not in idle
+    ]
