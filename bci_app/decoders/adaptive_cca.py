@@ -37,7 +37,7 @@ class AdaptiveCca(Decoder):
         if len(targets):
             correlations = self._correlations(eeg_uv)
             for target in np.flatnonzero(doubles >= 0):
-                leads = correlations[:, target] - correlations[:, doubles[target]]
+                leads = lead(correlations[:, target], correlations[:, doubles[target]])
                 slower += leads[targets == target].tolist()
                 faster += leads[targets == doubles[target]].tolist()
         self.category_trials_ = np.array([len(slower), len(faster)])
@@ -53,7 +53,7 @@ class AdaptiveCca(Decoder):
             both, second = row[winner], row[doubles[winner]]
             first = np.sqrt(max(both**2 - second**2, 0))
             if self._has_threshold():
-                accepted = both - second > self.threshold_
+                accepted = lead(both, second) > self.threshold_
             else:
                 accepted = first > ASSUMED_STRENGTH * second
             if not accepted:
@@ -73,6 +73,11 @@ class AdaptiveCca(Decoder):
         fundamentals_hz, doubles = self.fundamentals_hz, self._doubles()
         table_hz = np.column_stack([fundamentals_hz, fundamentals_hz[doubles] * (doubles >= 0)])
         return canonical_correlations(orthonormal(eeg_uv), bases_at(table_hz, self.rate_hz, eeg_uv.shape[2]))
+
+
+def lead(slower: np.ndarray, faster: np.ndarray) -> np.ndarray:
+    """The difference of two correlations on Fisher's scale, where it does not vanish as both near 1."""
+    return np.arctanh(np.minimum(slower, 1 - 1e-9)) - np.arctanh(np.minimum(faster, 1 - 1e-9))
 
 
 def threshold(slower: np.ndarray, faster: np.ndarray) -> float:
