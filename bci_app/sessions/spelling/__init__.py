@@ -1,0 +1,1 @@
+"""The speller: a text, a language prior, and keyboards for layouts of any size."""

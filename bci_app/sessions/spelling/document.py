@@ -1,0 +1,99 @@
+"""The text being written, and taking an edit back."""
+
+import re
+from collections import deque
+from dataclasses import dataclass, replace
+
+_UNDO_DEPTH = 200
+_ENDS_A_CLAUSE = ".,?!:;"
+_JOINS_THE_WORD = _ENDS_A_CLAUSE + "'-)@/\n"
+_TAIL = 80  # characters that are enough to find the last two words
+
+WORD = r"[^\W\d_]+(?:'[^\W\d_]*)*"
+_LAST_WORDS = re.compile(rf"(?:({WORD}) +)?({WORD})?\Z")
+
+
+@dataclass(frozen=True)
+class Draft:
+    """One state of the text. Each edit gives a new one."""
+
+    text: str = ""
+    spaced: bool = False  # a space is due before the next word, but not before a full stop
+    cleared: str = ""  # what was written and then wiped off the screen
+
+    @property
+    def shown(self) -> str:
+        return self.text + " " * self.spaced
+
+    @property
+    def last_letter(self) -> str:
+        """The letter that a capital or an accent would go on; "" where there is none."""
+        last = self.shown[-1:]
+        return last if last.isalpha() else ""
+
+    @property
+    def last_line(self) -> str:
+        return self.text.rstrip().rpartition("\n")[2].strip()
+
+    @property
+    def last_sentence(self) -> str:
+        return re.split(r"(?<=[.?!])\s+", self.last_line)[-1]
+
+    def last_words(self) -> tuple[str, str]:
+        """The word before the one being typed, and what there is of that one."""
+        found = _LAST_WORDS.search(self.shown[-_TAIL:])
+        return (found[1] or "", found[2] or "") if found else ("", "")
+
+    def typed(self, character: str) -> "Draft":
+        before = self.text if character in _JOINS_THE_WORD + " " else self.shown
+        spaced = character in _ENDS_A_CLAUSE and before[-1:].isalpha()
+        return replace(self, text=before + character, spaced=spaced)
+
+    def completed(self, word: str, typed: int) -> "Draft":
+        """With `word` in place of the last `typed` characters."""
+        before = self.shown[: len(self.shown) - typed]
+        return replace(self, text=before + word, spaced=not word.endswith("'"))
+
+    def with_phrase(self, phrase: str) -> "Draft":
+        """The phrase gets a line of its own, so that it is spoken alone."""
+        start = "\n" if self.text and not self.text.endswith("\n") else ""
+        return replace(self, text=f"{self.text}{start}{phrase}\n", spaced=False)
+
+    def with_last(self, letter: str) -> "Draft":
+        return replace(self, text=self.text[:-1] + letter)
+
+    def deleted(self) -> "Draft":
+        return replace(self, text=self.shown[:-1], spaced=False)
+
+    def wiped(self) -> "Draft":
+        return Draft(cleared=f"{self.cleared}{self.text}\n") if self.text else self
+
+
+class Document:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self._earlier: deque[Draft] = deque(maxlen=_UNDO_DEPTH)
+
+    @property
+    def undone(self) -> Draft:
+        """What `undo` would leave. With no edit to take back, it deletes."""
+        return self._earlier[-1] if self._earlier else self.draft.deleted()
+
+    def edit(self, draft: Draft) -> None:
+        if draft != self.draft:
+            self._earlier.append(self.draft)
+            self.draft = draft
+
+    def undo(self) -> None:
+        self.draft = self.undone
+        if self._earlier:
+            self._earlier.pop()
+
+
+def shared_length(first: str, second: str) -> int:
+    """How many characters two texts have in common at their start."""
+    low, high = 0, min(len(first), len(second))
+    while low < high:
+        middle = (low + high + 1) // 2
+        low, high = (middle, high) if first[:middle] == second[:middle] else (low, middle - 1)
+    return low

@@ -1,0 +1,68 @@
+"""What a key is, and what it does to the text."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+from bci_app.sessions.spelling.document import Document, Draft
+
+Kind = Literal["character", "word", "change", "phrase", "action", "group"]
+
+_NAMES = {" ": "space", "\n": "new line"}
+
+
+@dataclass(frozen=True)
+class Key:
+    """Keys are equal when they do the same. A group opens its `keys`; None among them is a gap."""
+
+    kind: Kind
+    value: str
+    weight: float = field(default=0.0, compare=False)  # the odds of being wanted, against its neighbours
+    typed: int = field(default=0, compare=False)  # how many characters a word replaces
+    keys: tuple["Key | None", ...] = ()
+
+    @property
+    def label(self) -> str:
+        return _NAMES.get(self.value, self.value)
+
+    @property
+    def caption(self) -> str:
+        return f"→{self.value}" if self.kind == "change" else self.label
+
+    def leaves(self) -> Iterator["Key"]:
+        """Every key that can be reached through this one."""
+        if self.kind != "group":
+            yield self
+        for key in filter(None, self.keys):
+            yield from key.leaves()
+
+    def applied(self, document: Document) -> Draft:
+        """The text as this key would leave it."""
+        draft = document.draft
+        match self.kind, self.value:
+            case "character", character:
+                return draft.typed(character)
+            case "word", word:
+                return draft.completed(word, self.typed)
+            case "change", letter:
+                return draft.with_last(letter)
+            case "phrase", phrase:
+                return draft.with_phrase(phrase)
+            case "action", "delete":
+                return draft.deleted()
+            case "action", "undo":
+                return document.undone
+            case "action", "clear":
+                return draft.wiped()
+        return draft
+
+
+DELETE = Key("action", "delete", 0.03)
+UNDO = Key("action", "undo", 0.03)
+BACK = Key("action", "back", 0.03)
+SPEAK = Key("action", "speak", 0.02)
+SLEEP = Key("action", "sleep", 0.02)
+CLEAR = Key("action", "clear", 0.005)
+SAVE_PHRASE = Key("action", "save phrase", 0.003)
+
+MENDING = (DELETE, UNDO, BACK)

@@ -1,0 +1,49 @@
+"""The prior that a page gives the decoder. It helps, and never has the last word."""
+
+from collections import deque
+
+import numpy as np
+
+from bci_app.sessions.spelling.document import Draft
+from bci_app.sessions.spelling.keyboards import Page
+from bci_app.sessions.spelling.keys import MENDING
+
+_EVEN_SHARE = 0.25  # spread over all keys, so that an unknown name needs little more than a common word
+_MEND_SHARE = (0.06, 0.4)  # for the keys that take a selection back; more when the last was doubtful
+_TAKEN_BACK = 0.3  # of its odds, each time that a key was chosen here and then taken back
+_MEMORY = 12  # selections
+
+
+class Odds:
+    def __init__(self, *, predicts: bool) -> None:
+        self._predicts = predicts
+        self._recent: deque[tuple[Draft, Page, int]] = deque(maxlen=_MEMORY)
+        self._doubt = 0.0
+
+    def note(self, draft: Draft, page: Page, target: int, probability: float) -> None:
+        self._recent.append((draft, page, target))
+        self._doubt = 1 - probability
+
+    def prior(self, draft: Draft, page: Page, leaning: np.ndarray | None) -> tuple[float, ...]:
+        """One value a target, summing to one. `leaning` is what earlier, unclear trials have shown."""
+        used = np.array([key is not None for key in page])
+        even = used / used.sum()
+        if leaning is not None:
+            odds = 0.95 * leaning + 0.05 * even
+        elif self._predicts:
+            odds = (1 - _EVEN_SHARE) * self._expected(draft, page) + _EVEN_SHARE * even
+        else:
+            odds = even
+        return tuple(float(f"{value:.4g}") for value in odds * used)
+
+    def _expected(self, draft: Draft, page: Page) -> np.ndarray:
+        odds = np.array([key.weight + 1e-9 if key else 0.0 for key in page])
+        mends = np.array([key in MENDING for key in page])
+        # Being on the same page with the same text again means that the last choice here was taken back.
+        for earlier, earlier_page, target in self._recent:
+            if earlier == draft and earlier_page == page:
+                odds[target] *= _TAKEN_BACK
+        if not mends.any() or mends.sum() == (odds > 0).sum():
+            return odds / odds.sum()
+        share = float(np.clip(_MEND_SHARE[0] + self._doubt, *_MEND_SHARE))
+        return (1 - share) * odds * ~mends / odds[~mends].sum() + share * mends / mends.sum()

@@ -1,0 +1,196 @@
+"""The speller as a session: decisions in, and text, screens and priors out."""
+
+from dataclasses import replace
+
+from bci_app.engine.rules import Decision
+from bci_app.engine.session import Event, Plan
+from bci_app.sessions.spelling.attention import WAKE_STEPS, Attention, Waking
+from bci_app.sessions.spelling.copying import Copying
+from bci_app.sessions.spelling.desk import Desk
+from bci_app.sessions.spelling.document import shared_length
+from bci_app.sessions.spelling.keyboards import FullKeyboard, Page, make_keyboard
+from bci_app.sessions.spelling.keys import BACK, SLEEP, Key
+from bci_app.sessions.spelling.odds import Odds
+from stimuli.layout import UNLABELLED, Layout
+from stimuli.scene import Scene
+
+FIND_S = 1.0  # to see what was chosen, and find the next key
+READ_S, MOST_READ_S = 0.15, 1.5  # more for each key that shows something new, and in all
+_AGAIN_S = 0.5  # after an unclear trial, when the eyes are on the key already
+_RESTING_TRIALS = 20  # then it goes to sleep by itself
+_RESTING_S = 120.0  # likewise, self-paced
+_GOAL_SHOWN = 70  # characters
+
+
+class Speller:
+    """With a `goal` it cues each key of that text, and ends once the text is right."""
+
+    waits_for_decision = True
+
+    def __init__(
+        self,
+        layout: Layout,
+        desk: Desk,
+        *,
+        rate_hz: float,
+        goal: str | None = None,
+        simulated: bool = False,
+        shift_s: float | None = None,
+    ) -> None:
+        self._layout, self._desk, self._rate_hz = layout, desk, rate_hz
+        self._simulated, self._shift_s = simulated, shift_s
+        self._keyboard = make_keyboard(layout)
+        self._copying = None if goal is None else Copying(goal, len(layout))
+        self._odds, self._attention = Odds(predicts=desk.predicts), Attention()
+        self._waking: Waking | None = None
+        self._commands, self._chosen_s = 0, 0.0
+        self._pages: list[Page] = []  # from the first page to the one on the screen
+        self._right: list[int] = []
+        self.scene = Scene()
+        self._start_over()
+        self._show("Look at a key while it flickers.")
+
+    @property
+    def asleep(self) -> bool:
+        return self._waking is not None
+
+    def next_plan(self) -> Plan | None:
+        copying, draft = self._copying, self._desk.document.draft
+        if copying and (draft.text == copying.goal or copying.hopeless):
+            return None
+        if self._waking:
+            prior, cue = (1.0,) * len(self._layout), self._waking.lit if self._simulated and copying else None
+        else:
+            prior, cue = self._odds.prior(draft, self._pages[-1], self._attention.leaning), self.scene.cue
+        label = UNLABELLED if cue is None else self._layout.labels[cue]
+        return Plan(label, cue, prior, self._pause_s if self._shift_s is None else self._shift_s)
+
+    def on_decision(self, plan: Plan, decision: Decision) -> list[Event]:
+        time_s = decision.sample / self._rate_hz
+        events = self._sleep_on(decision, time_s) if self._waking else self._spell_on(decision, time_s)
+        # A real person may rest for as long as they like.
+        if self._copying and (events or self._simulated):
+            self._copying.tried(self._desk.document.draft)
+        return events
+
+    def summary(self, duration_s: float) -> Event:
+        draft = self._desk.document.draft
+        unknown = dict.fromkeys(("accuracy", "itr_bits_per_min", "correct_chars_per_min", "completed"))
+        score = self._copying.score(draft, duration_s) if self._copying else {}
+        return {"commands": self._commands, **unknown, **score, "text": draft.text}
+
+    def _sleep_on(self, decision: Decision, time_s: float) -> list[Event]:
+        assert self._waking
+        if not self._waking.woken(decision, time_s):
+            self._show_asleep(self._waking)
+            return []
+        self._waking, self._attention, self._chosen_s = None, Attention(), time_s
+        self._show("Awake.")
+        return [self._command(Key("action", "wake"), decision.target)]
+
+    def _spell_on(self, decision: Decision, time_s: float) -> list[Event]:
+        target, page = self._attention.selected(decision), self._pages[-1]
+        # Self-paced, nothing is heard of a rest until a decision ends it, and that may be a false one.
+        idle = decision.onset is None and target is not None and time_s - self._chosen_s > _RESTING_S
+        if idle or self._attention.resting >= _RESTING_TRIALS:
+            self._start_over()
+            self._fall_asleep()
+            return [{"event": "asleep"}]
+        key = None if target is None else page[target]
+        if target is None or key is None:
+            self._pause_s = _AGAIN_S
+            self.scene = replace(self.scene, chosen=None)
+            return []
+        self._chosen_s = time_s
+        if self._copying:
+            self._copying.count(right=target in self._right, choices=sum(map(bool, page)))
+        sureness = 1.0 if decision.probabilities is None else float(decision.probabilities[target])
+        self._odds.note(self._desk.document.draft, page, target, sureness)
+        self._press(key, target)
+        return [self._command(key, target)]
+
+    def _press(self, key: Key, target: int) -> None:
+        message, depth = f"✓ {_one_line(key.label)}", len(self._pages)
+        if key.kind == "group":
+            self._pages.append(self._keyboard.opened(key, target, self._stock))
+        elif key == BACK:
+            self._pages.pop()
+        else:
+            message = self._desk.press(key) or message
+            self._start_over()
+            if key.value.isdigit() and key.kind == "character":
+                self._reopen(key)
+        if key == SLEEP:
+            self._fall_asleep()
+            return
+        # A tick on a target whose key has changed would confirm the wrong thing.
+        stays = self._pages[-1][target] == key and key != BACK
+        slot = key.kind in ("word", "change") and depth == 1 and isinstance(self._keyboard, FullKeyboard)
+        self._show(message, target if stays or slot else None)
+
+    def _start_over(self) -> None:
+        self._stock = self._desk.stock(self._keyboard.n_words)
+        self._pages = [self._keyboard.first_page(self._stock)]
+
+    def _reopen(self, digit: Key) -> None:
+        """Digits come in runs, so a full keyboard stays on their page."""
+        if isinstance(self._keyboard, FullKeyboard):
+            for target, key in enumerate(self._pages[0]):
+                if key and key.kind == "group" and digit in key.keys:
+                    self._pages.append(self._keyboard.opened(key, target, self._stock))
+
+    def _fall_asleep(self) -> None:
+        self._waking = Waking(self._layout)
+        self._show_asleep(self._waking)
+
+    def _command(self, key: Key, target: int | None) -> Event:
+        self._commands += 1
+        return {
+            "event": "command",
+            "label": _one_line(key.label),
+            "kind": key.kind,
+            "target": None if target is None else self._layout.labels[target],
+            "text": self._desk.document.draft.text,
+        }
+
+    def _show(self, message: str, chosen: int | None = None) -> None:
+        page, document = self._pages[-1], self._desk.document
+        captions = tuple(key.caption if key else "" for key in page)
+        before = self.scene.captions or ("",) * len(page)
+        new = sum(bool(caption) and caption != old for caption, old in zip(captions, before, strict=True))
+        self._pause_s = FIND_S + min(READ_S * new, MOST_READ_S)
+        if self._copying:
+            self._right = self._copying.right_targets(document, self._pages[0], page)
+            message = f"Copy: {_excerpt(self._copying.goal, document.draft.text)}      {message}"
+        self.scene = Scene(
+            captions=captions,
+            active=tuple(key is not None for key in page),
+            cue=self._right[0] if self._right else None,
+            chosen=chosen,
+            prompt=message,
+            text=document.draft.shown,
+            warning=self._desk.trouble,
+        )
+
+    def _show_asleep(self, waking: Waking) -> None:
+        active = tuple(target == waking.lit for target in range(len(self._layout)))
+        dots = "●" * waking.steps + "○" * (WAKE_STEPS - waking.steps)
+        self._pause_s = FIND_S
+        self.scene = Scene(
+            captions=tuple(f"wake\n{dots}" if lit else "" for lit in active),
+            active=active,
+            prompt=f"Asleep. To wake, look at the flickering key, and follow it as it moves.  {dots}",
+            text=self._desk.document.draft.shown,
+            warning=self._desk.trouble,
+        )
+
+
+def _one_line(label: str) -> str:
+    return label.replace("\n", " | ")
+
+
+def _excerpt(goal: str, text: str) -> str:
+    """The part of a long goal that is being typed."""
+    start = max(0, min(shared_length(goal, text) - _GOAL_SHOWN // 3, len(goal) - _GOAL_SHOWN))
+    stop = start + _GOAL_SHOWN
+    return ("…" * (start > 0) + goal[start:stop] + "…" * (stop < len(goal))).replace("\n", "↵")
