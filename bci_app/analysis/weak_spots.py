@@ -52,4 +52,5 @@ def _responds(trials_uv: np.ndarray, response_hz: np.ndarray, rate_hz: float) ->
         power = np.abs(trials_uv @ np.exp(-2j * np.pi * harmonic * np.outer(times_s, frequencies_hz))) ** 2
         level = np.log(power + 1e-12)
         gains.append(level[looked_at] - level.mean(axis=0, where=~looked_at)[own])
-    return any(gain.mean() * np.sqrt(len(gain)) > _RESPONDS_T * gain.std() for gain in (*gains, sum(gains)))
+    gains.append(gains[0] + gains[1])
+    return any(gain.mean() * np.sqrt(len(gain)) > _RESPONDS_T * gain.std() for gain in gains)

@@ -18,22 +18,30 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class DecodingOptions:
+class SignalOptions:
+    """Those that `evaluate` shares: it takes lists of decoders and windows, and no profile."""
+
     layout: Annotated[str | None, typer.Option(metavar="NAME_OR_FILE", help="The targets.")] = None
     frequencies: Annotated[str | None, typer.Option(metavar="8,10,12", help="Targets by frequency.")] = None
-    decoder: Annotated[str | None, typer.Option(metavar="NAME", help="auto by default.")] = None
-    harmonics: Annotated[int | None, typer.Option(min=1, help="For decoders that take a count.")] = None
-    channels: Annotated[str | None, typer.Option(metavar="O1,Oz", help="The channels to decode.")] = None
-    band: Annotated[str | None, typer.Option(metavar="LOW,HIGH", help="The filter's band in Hz.")] = None
-    window: Annotated[float | None, typer.Option(metavar="S", help="Seconds of EEG; 2 by default.")] = None
-    profile: Annotated[Path | None, typer.Option(metavar="FILE", help="A calibration to decode with.")] = None
-    subject: Annotated[str | None, typer.Option(metavar="ID", help="The person, and so the profile.")] = None
     protocol: Annotated[
         str | None, typer.Option(metavar="NAME_OR_FILE", help="A paper's settings; other options win.")
     ] = None
+    channels: Annotated[str | None, typer.Option(metavar="O1,Oz", help="The channels to decode.")] = None
+    band: Annotated[str | None, typer.Option(metavar="LOW,HIGH", help="The filter's band in Hz.")] = None
+    harmonics: Annotated[int | None, typer.Option(min=1, help="For decoders that take a count.")] = None
     decoder_option: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="A decoder's own option; may be repeated.")
     ] = None
+
+
+@dataclass(frozen=True)
+class DecodingOptions(SignalOptions):
+    decoder: Annotated[str | None, typer.Option(metavar="NAME", help="auto by default.")] = None
+    window: Annotated[
+        float | None, typer.Option(metavar="S", help="Seconds of EEG; the profile's, or 2, by default.")
+    ] = None
+    profile: Annotated[Path | None, typer.Option(metavar="FILE", help="A calibration to decode with.")] = None
+    subject: Annotated[str | None, typer.Option(metavar="ID", help="The person, and so the profile.")] = None
 
 
 @dataclass(frozen=True)
@@ -167,18 +175,23 @@ def _given_values(options: DecodingOptions) -> dict[str, Any]:
     layout = load_layout(options.layout) if options.layout else None
     if options.frequencies is not None:
         layout = layout_of_frequencies(numbers(options.frequencies, "--frequencies"))
-    own = dict(_decoder_option(text) for text in options.decoder_option or ())
     return {
         "layout": layout,
         "decoder": options.decoder,
-        "decoder_options": own | ({"harmonics": options.harmonics} if options.harmonics else {}),
+        "decoder_options": own_options(options),
         "channels": names(options.channels) if options.channels else None,
         "band_hz": numbers(options.band, "--band") if options.band else None,
         "window_s": options.window,
     }
 
 
-def _decoder_option(text: str) -> tuple[str, Any]:
+def own_options(options: SignalOptions) -> dict[str, Any]:
+    """The decoder's own options."""
+    own = dict(parse_option(text) for text in options.decoder_option or ())
+    return own | ({"harmonics": options.harmonics} if options.harmonics else {})
+
+
+def parse_option(text: str) -> tuple[str, Any]:
     key, _, value = (part.strip() for part in text.partition("="))
     if not key or not value:
         raise InputError(f"--decoder-option is '{text}'. Give KEY=VALUE, like harmonics=2.")

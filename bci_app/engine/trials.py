@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -58,6 +59,12 @@ def cut_trials(recordings: Sequence[Recording], settings: Decoding) -> Cut:
     That is their labelled length, or the window where the user chose a longer one or none is labelled.
     """
     channels = shared_channels(recordings, settings.channels)
+    for one, other in combinations(recordings, 2):
+        if one.trials == other.trials and np.array_equal(one.eeg_uv, other.eeg_uv, equal_nan=True):
+            raise InputError(
+                f"{one.path} and {other.path} hold the same EEG, which would both train and test. "
+                "Give it once."
+            )
     settings = settings.model_copy(update={"channels": channels})
     rate_hz = recordings[0].rate_hz
     index = {label: i for i, label in enumerate(settings.layout.labels)} | {REST: AT_REST}
@@ -118,7 +125,7 @@ def on_channels(calibration: Calibration, picks: Sequence[int]) -> Calibration:
     """The trials in which any of these channels carried EEG."""
     channels = tuple(calibration.channels[index] for index in picks)
     picked = replace(calibration, eeg_uv=calibration.eeg_uv[:, list(picks)], channels=channels)
-    return picked.subset(picked.eeg_uv.any(axis=(1, 2)))
+    return picked.subset(np.flatnonzero(picked.eeg_uv.any(axis=(1, 2))))
 
 
 def _check_labels(recordings: Sequence[Recording], layout: Layout) -> list[str]:
