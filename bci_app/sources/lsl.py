@@ -20,10 +20,11 @@ from bci_app.sources.montage import Input, Montage
 from bci_app.sources.reconnecting import NotFoundError, Reconnecting
 from stimuli.errors import InputError, suggest
 
-_FIND_S, _OPEN_S, _PATIENCE_S = 2.5, 3.0, 1.0
+_FIND_S, _OPEN_S, _PATIENCE_S = 2.5, 3.0, 1.2
 _BUFFER_S = 30
 _GATHER_S = 0.002  # a sender of single samples at 2 kHz would otherwise wake us for each
 _SAME_CLOCK_S = 0.05
+_GLIDE = 1e-3  # seconds a second
 _INTERPOLATED_S = 0.06  # a longer run of made-up samples counts as lost
 _EEG_TYPES = ("", "eeg", "exg")
 
@@ -52,7 +53,7 @@ class LslSource(Reconnecting):
         def enough(streams: list[pylsl.StreamInfo], waited_s: float) -> bool:
             new = any(stream.uid() != self._uid and _is_eeg(stream) for stream in self._matches(streams))
             settled = waited_s >= lsl_network.SURVEY_S and bool(self._matches(streams))
-            return settled or (new and bool(self._name))
+            return settled or (new and bool(self._name)) or self._closed
 
         seen = lsl_network.survey(_FIND_S, enough=enough)
         matches = self._matches(seen)
@@ -95,10 +96,8 @@ class _Inlet:
         rate_hz = device.rate_hz or stream.nominal_srate()
         if not rate_hz:
             raise InputError(f"{name} does not give its sampling rate. Give it with --rate.")
-        # liblsl's own recovery is silent, and would take a stream that comes back changed.
-        self._inlet = pylsl.StreamInlet(
-            stream, max_buflen=_BUFFER_S if stream.nominal_srate() else 600, recover=False
-        )
+        # With liblsl's own recovery off, it would discard what it has received when the sender goes.
+        self._inlet = pylsl.StreamInlet(stream, _BUFFER_S if stream.nominal_srate() else 600)
         inputs, notes = _inputs(self._inlet.info(_OPEN_S), name)
         labels = [one.label for one in inputs]
         device = recognised(device, labels)
@@ -112,27 +111,24 @@ class _Inlet:
             _row(label, labels) for label in (device.counter, device.interpolated)
         )
         self._made_up = 0
-        self._buffer = np.empty((max(256, round(rate_hz)), len(inputs)), dtype=self._inlet.np_dtype)
+        self._most = max(256, round(rate_hz))
         self._remote = stream.hostname() != socket.gethostname()
-        self._correction_s = self._corrected_s = self._pulled_s = 0.0
-        self._correct(_OPEN_S if self._remote else 0)
+        self._offset_s = self._pulled_s = 0.0
+        self._measure_offset(_OPEN_S if self._remote else 0)
+        self._correction_s = self._offset_s
         self._inlet.open_stream(_OPEN_S)
 
     def read(self, timeout_s: float) -> Chunk | None:
         if (early_s := self._pulled_s + _GATHER_S - time.monotonic()) > 0:
             time.sleep(early_s)
-        try:
-            sent, times_s = self._inlet.pull_chunk(
-                timeout_s, len(self._buffer), self._buffer, min_samples=1, as_numpy=True
-            )
-        except LostError:
-            raise ConnectionError from None
+        parts = [self._pull(timeout_s)]
+        while len(parts[-1][1]) == self._most and len(parts) < _BUFFER_S:
+            parts.append(self._pull(0))
+        sent, times_s = (np.concatenate(column) for column in zip(*parts, strict=True))
         if not len(times_s):
             return None
         self._pulled_s = time.monotonic()
-        if self._pulled_s - self._corrected_s > 0.5:
-            self._correct(0)
-        times_s = times_s + self._correction_s
+        times_s += self._corrections_s(len(times_s))
         eeg_uv = self._montage(sent)
         if self._flag_row is not None:
             eeg_uv[:, self._long_made_up(sent[:, self._flag_row])] = np.nan
@@ -143,13 +139,31 @@ class _Inlet:
     def close(self) -> None:
         self._inlet.close_stream()
 
-    def _correct(self, timeout_s: float) -> None:
-        self._corrected_s = time.monotonic()
+    def _pull(self, timeout_s: float) -> tuple[np.ndarray, np.ndarray]:
+        try:
+            return self._inlet.pull_chunk(timeout_s, self._most, min_samples=1, as_numpy=True)
+        except LostError:
+            raise ConnectionError from None
+
+    def _measure_offset(self, timeout_s: float) -> None:
+        self._measured_s = time.monotonic()
         with suppress(LslTimeoutError, LostError):
-            correction_s = self._inlet.time_correction(timeout_s)
+            offset_s = self._inlet.time_correction(timeout_s)
             # On one computer the estimate is only noise. But two computers may share a name.
-            if self._remote or abs(correction_s) > _SAME_CLOCK_S:
-                self._correction_s = correction_s
+            if self._remote or abs(offset_s) > _SAME_CLOCK_S:
+                self._offset_s = offset_s
+
+    def _corrections_s(self, count: int) -> np.ndarray:
+        """What moves each stamp to our clock. It glides to a new estimate: a step would look like a loss."""
+        if self._pulled_s - self._measured_s > 0.5:
+            self._measure_offset(0)
+        change_s = self._offset_s - self._correction_s
+        most_s = np.arange(1, count + 1) * (
+            _GLIDE / self.info.rate_hz if abs(change_s) < _SAME_CLOCK_S else np.inf
+        )
+        corrections_s = self._correction_s + np.clip(change_s, -most_s, most_s)
+        self._correction_s = float(corrections_s[-1])
+        return corrections_s
 
     def _long_made_up(self, flags: np.ndarray) -> np.ndarray:
         index = np.arange(len(flags))

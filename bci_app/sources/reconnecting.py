@@ -7,7 +7,7 @@ from collections.abc import Callable
 from bci_app.sources.base import Chunk, Source
 from stimuli.errors import InputError
 
-_RETRY_S = 0.25
+_RETRY_S = 0.5  # also the least gap that a new link leaves, which the sample clock cannot miss
 _CLOSE_S = 20.0  # BrainFlow may be in the middle of a Bluetooth scan
 
 
@@ -20,12 +20,12 @@ class Reconnecting:
 
     def __init__(self, connect: Callable[[], Source], *, patience_s: float, exclusive: bool) -> None:
         self._connect, self._patience_s, self._exclusive = connect, patience_s, exclusive
+        self._closed = False
         self._link: Source | None = connect()
         self.info = self._link.info
         self._spare: Source | None = None
         self._heard_s = time.monotonic()
         self._search: _Search | None = None
-        self._closed = False
 
     def read(self, timeout_s: float) -> Chunk | None:
         if self._closed:
@@ -34,14 +34,18 @@ class Reconnecting:
         if chunk is not None:
             self._heard_s = time.monotonic()
             self._drop_spare()
-            return chunk
         if self._search:
+            self._search.overtaken |= chunk is not None
             self._collect(self._search, 0 if self._link else timeout_s)
+        if chunk is not None:
+            return chunk
         if self._spare and (chunk := self._try_spare()) is not None:
             return chunk
         if not self._search and (not self._link or time.monotonic() - self._heard_s > self._patience_s):
             self._drop_spare()
-            self._search = _Search(self._connect, self._link if self._exclusive else None)
+            self._search = _Search(
+                self._connect, self._link if self._exclusive else None, _RETRY_S if self._exclusive else 0
+            )
             self._link = None if self._exclusive else self._link
         return None
 
@@ -78,6 +82,8 @@ class Reconnecting:
                 f"{now.rate_hz:g} Hz after {len(was.channels)} at {was.rate_hz:g} Hz. "
                 "Put its settings back, or start a new session."
             )
+        if search.overtaken:  # the new link would repeat samples
+            self._drop_spare()
 
     def _try_spare(self) -> Chunk | None:
         assert self._spare
@@ -105,23 +111,24 @@ class Reconnecting:
 class _Search(threading.Thread):
     """Connecting can take seconds, and `read` must keep to its time-out."""
 
-    def __init__(self, connect: Callable[[], Source], release: Source | None) -> None:
+    def __init__(self, connect: Callable[[], Source], release: Source | None, wait_s: float) -> None:
         super().__init__(name="reconnect", daemon=True)
-        self._connect, self._release = connect, release
+        self._connect, self._release, self._wait_s = connect, release, wait_s
         self._cancelled = threading.Event()
         self.found: Source | None = None
         self.failure: Exception | None = None
+        self.overtaken = False  # the old link has spoken since
         self.start()
 
     def run(self) -> None:
         try:
             if self._release:
                 self._release.close()
-            while not self.found and not self._cancelled.is_set():
+            while not self.found and not self._cancelled.wait(self._wait_s):
                 try:
                     self.found = self._connect()
                 except NotFoundError:
-                    self._cancelled.wait(_RETRY_S)
+                    self._wait_s = _RETRY_S
         except Exception as error:
             self.failure = error
 
