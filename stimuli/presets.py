@@ -46,7 +46,8 @@ def _read_toml(path: Path, where: str) -> dict[str, Any]:
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{where} is over {MAX_FILE_BYTES:,} bytes. Check that it is the right file.")
-        return tomllib.loads(decode_text(path.read_bytes()))
+        # Text pasted from a web page or a word processor has no-break spaces.
+        return tomllib.loads(decode_text(path.read_bytes()).replace("\u00a0", " "))
     except OSError as error:
         raise InputError(f"{where} cannot be read ({error.strerror}). Check its permissions.") from None
     except UnicodeDecodeError as error:

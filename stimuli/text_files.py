@@ -27,5 +27,8 @@ def detect_encoding(head: bytes) -> str:
 
 def decode_text(data: bytes) -> str:
     """Unicode text with plain line ends. Raises UnicodeDecodeError for a legacy code page."""
-    text = data.decode(detect_encoding(data))
+    return plain_lines(data.decode(detect_encoding(data)))
+
+
+def plain_lines(text: str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -12,7 +12,7 @@ _FEW_CHANNELS = 16
 # Matched against each word of a name, so `CQ_O1`, `Accel Channel 0` and `HardwareMarker` are all caught.
 _NOT_EEG_WORD = re.compile(
     r"(hardware)?markers?|markerhardware|mrk|events?|trig(ger)?s?|trg|status|stim?|annotations?|labels?|class"
-    r"|(lsl|unix|original)?time(stamps?)?|date|latency|seconds?|index|counter|count|seq(uence)?|packets?|package"
+    r"|(lsl|unix|original)?time(stamps?)?|date|latency|duration|trial|seconds?|index|counter|count|seq(uence)?|packets?|package"
     r"|epoch|condition|interpolated?|sync|battery|validation|cq|eq|mot|pm|pow|quality|impedance|comments?"
     r"|acc(el)?(erometer|eleration)?[xyz]?|gyro?(scope)?[xyz]?|mag(netometer)?[xyz]?|analog|digital|other|unused"
     r"|[hvlr]?eog[hvlr]?|ecg|ekg|emg|ppg|gsr|eda|resp(iration)?|temp(erature)?|plet|erg(o)?|photo(diode|sensor)?"

@@ -96,7 +96,7 @@ def _write_edf(recording: Recording, file: BinaryIO) -> list[str]:
 
 
 def _edf_record(n_samples: int, rate_hz: float) -> tuple[int, float]:
-    """The samples and seconds of a record: true to the rate in EDF's eight characters, and unpadded if possible."""
+    """A record's samples and seconds: true to the rate in eight characters, and unpadded if possible."""
 
     def misfit(count: int) -> tuple[float, bool, float]:
         error = abs(round(count / rate_hz, 6) * rate_hz / count - 1)

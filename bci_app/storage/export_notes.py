@@ -53,5 +53,11 @@ def as_raw(recording: Recording) -> Any:
 
 def require_plain_labels(recording: Recording, kind: str) -> None:
     labels = {trial.label for trial in recording.trials}
-    if unfit := [x for x in labels if not x.isprintable() or (kind == "EDF" and ONE_CHANNEL in x)]:
+    unfit = [label for label in labels if not label.isprintable()]
+    unfit += [
+        label
+        for label in labels
+        if (kind, label) == ("BIDS", "n/a") or (kind == "EDF" and ONE_CHANNEL in label)
+    ]
+    if unfit:
         raise InputError(f"{kind} cannot hold the label {listed(unfit)}. Export as FIF.")

@@ -2,22 +2,24 @@
 
 import re
 from dataclasses import dataclass, field
+from unicodedata import normalize
 
 import numpy as np
 
 from bci_app.dsp.units import microvolts_per
 from bci_app.storage.readers.contents import TRIAL_COLUMNS, UnreadableError, listed, numbered_names
-from bci_app.storage.readers.table import Table
+from bci_app.storage.readers.table import COMMENT, Table
 from bci_app.storage.spreadsheet import from_text
 
 _UNIT = r"(?:[u\u00b5\u03bcmn]?V|(?:micro|milli)?volts?|[u\u00b5\u03bcmn]?s|sec|seconds)"
 _NAME_AND_UNIT = re.compile(rf"(.+?)(?:\s*[(\[]\s*({_UNIT})\s*[)\]]|[_ /:]+({_UNIT}))", re.IGNORECASE)
+_UNIT_CELL = re.compile(rf"[(\[]?({_UNIT}|-+)[)\]]?", re.IGNORECASE)
 _RATE = re.compile(
     r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|srate|sfreq|fs|(?<!\w )rate)[ _]*(?:[(\[]?hz[)\]]?)?"
-    r"[\s:=]*(?:eeg_)?(\d+(?:[.,]\d+)?)\s*(k?)",
+    r"[\s:=,;]*(?:eeg_)?(\d+(?:[.,]\d+)?)\s*(k?)",
     re.IGNORECASE,
 )
-_STATED_UNIT = re.compile(r"(?:(?<![a-z])units?[\s:=]+|\bin )([^\W\d]+)", re.IGNORECASE)
+_STATED_UNIT = re.compile(r"(?:(?<![a-z])units?[\s:=,;]+|\bin )([^\W\d]+)", re.IGNORECASE)
 
 
 @dataclass
@@ -37,16 +39,15 @@ def read_heading(table: Table, values: list[np.ndarray]) -> Heading:
     used = max((index + 1 for index, column in enumerate(values) if np.isfinite(column).any()), default=1)
     lines = list(table.heading)
     units = [""] * width
-    if len(lines) > 1 and sum(bool(microvolts_per(cell)) for cell in lines[-1]) * 2 >= used:
+    if len(lines) > 1 and 2 * sum(bool(_UNIT_CELL.fullmatch(cell)) for cell in lines[-1]) >= used:
         units = _padded([cell.strip("()[]") for cell in lines.pop()], width)
     names = _names(lines, used)
     heading = Heading(
         "\n".join(map(" ".join, lines)), _padded(names or numbered_names(used), width), units, bool(names)
     )
     for index, name in enumerate(heading.names):
-        if both := _NAME_AND_UNIT.fullmatch(name):
-            if name not in TRIAL_COLUMNS:
-                heading.names[index], units[index] = both[1], both[2] or both[3]
+        if name not in TRIAL_COLUMNS and (both := _NAME_AND_UNIT.fullmatch(normalize("NFKC", name))):
+            heading.names[index], units[index] = both[1], both[2] or both[3]
     if rate := _RATE.search(heading.text):
         heading.rate_hz = float(rate[1].replace(",", ".")) * (1000 if rate[2] else 1)
     heading.unit_uv = next(filter(None, map(microvolts_per, _STATED_UNIT.findall(heading.text))), None)
@@ -59,7 +60,7 @@ def _padded(cells: list[str], width: int) -> list[str]:
 
 def _names(lines: list[list[str]], used: int) -> list[str]:
     """The columns' names: the last line that is no comment, or a comment that has a name for each."""
-    plain = [cells for cells in lines if not cells[0].startswith(("#", "%", "//"))]
+    plain = [cells for cells in lines if not COMMENT.match(cells[0])]
     for cells in [*plain[::-1], *lines[-1:]]:
         names = [from_text(cell) for cell in [cells[0].lstrip("#%/ "), *cells[1:]]]
         names = names[1:] if cells[0] in ("#", "%") and len(names) > used else names
@@ -69,9 +70,10 @@ def _names(lines: list[list[str]], used: int) -> list[str]:
                     break
                 names.insert(0, "")
             return names
-    if plain and sum(map(bool, plain[-1])) > (used > 2):
+    given = list(filter(None, plain[-1])) if plain else []
+    if len(given) > (used > 2):
         raise UnreadableError(
-            f"has {used} cells a row under {sum(map(bool, plain[-1]))} names ({listed(filter(None, plain[-1]), most=4)}). "
+            f"has {used} cells a row under {len(given)} names ({listed(given, most=4)}). "
             "If commas are both separator and decimal point, save it with semicolons between cells."
         )
     return []

@@ -19,7 +19,7 @@ _REMEDY = "Name the trials with --events CODE=LABEL."
 
 # These are matched against a marker's words, in lower case with single spaces.
 _HOUSEKEEPING = re.compile(
-    r"(bad|edge) .+|boundary|new segment.*|(response|syncstatus|time \d|dc correction|sync|lostsamples).*"
+    r"bad .+|(edge )?boundary|(new segment|response r|sync (status|on|off)|time 0|dc correction)\b.*"
     r"|.*\b(impedances?|(data )?acquisition|recording|eyes (open|closed?))\b.*"
 )
 _STAGE = (

@@ -110,7 +110,7 @@ def _contents(data: Any, kind: str, volts: np.ndarray) -> Contents:
     names = [info["ch_names"][pick] for pick in picks]
     eeg = volts[picks]
     eeg /= unit_v[:, None]
-    contents = Contents(kind, eeg, names, info["sfreq"], unit_v * 1e6)
+    contents = Contents(kind, eeg, list(map(_unescaped, names)), info["sfreq"], unit_v * 1e6)
     contents.other_channels = [name for name in info["ch_names"] if name not in names]
     if bads := [name for name in names if name in info["bads"]]:
         eeg[[names.index(name) for name in bads]] = np.nan
@@ -128,7 +128,7 @@ def _from_epochs(epochs: Any, kind: str) -> Contents:
         contents.eeg = np.pad(stacked, [(0, 0), (0, 0), (-zero, 0)], mode="edge").reshape(len(stacked), -1)
         length, zero = length - zero, 0
         contents.warnings.append(f"has epochs that begin {epochs.tmin:.2f} s after their onset.")
-    names = {code: name for name, code in epochs.event_id.items()}
+    names = {code: _unescaped(name) for name, code in epochs.event_id.items()}
     contents.restarts = list(range(0, length * len(epochs), length))
     contents.markers = [
         Marker(start + zero, names[code], (length - zero) / rate_hz, (str(code),))
@@ -156,7 +156,7 @@ def _from_raw(raw: Any, volts: np.ndarray, path: Path, kind: str) -> Contents:
 
 
 def _add_annotation(contents: Contents, note: Any, onset_s: float, rate_hz: float) -> None:
-    text, duration_s = str(note["description"]), float(note["duration"])
+    text, duration_s = _unescaped(note["description"]), float(note["duration"])
     sample, length = round(onset_s * rate_hz), round(duration_s * rate_hz)
     text, _, channel = text.partition(ONE_CHANNEL) if text.startswith(LOST) else (text, "", "")
     if text == LOST:
@@ -167,6 +167,11 @@ def _add_annotation(contents: Contents, note: Any, onset_s: float, rate_hz: floa
     else:
         marker = text_marker(sample, text, round(duration_s, 6) if length > 1 else None)
         contents.markers.append(_brainvision(marker) if contents.format == "BrainVision" else marker)
+
+
+def _unescaped(text: str) -> str:
+    """FIF holds Latin-1, so MNE writes other letters like &#9003;."""
+    return re.sub(r"&#(\d{3,6});", lambda number: chr(int(number[1])), str(text))
 
 
 def _brainvision(marker: Marker) -> Marker:

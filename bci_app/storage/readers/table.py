@@ -13,10 +13,10 @@ from bci_app.dsp.limits import MAX_CHANNELS
 from bci_app.storage.readers.contents import UnreadableError, printable
 from bci_app.storage.readers.formats import READABLE, read_bytes
 from bci_app.storage.readers.numbers import is_number
-from stimuli.text_files import decode_text
+from stimuli.text_files import detect_encoding, plain_lines
 
 MAX_TEXT_BYTES = 2_000_000_000
-_COMMENT = ("#", "%", "//", '"#', '"%')
+COMMENT = re.compile(r'\s*"?(%|//|#(?!N/A|[A-Z/0]+[!?]))')  # but not a spreadsheet's #N/A or #VALUE!
 _MOST_HEADING_LINES = 500
 _MOST_COLUMNS = 4 * MAX_CHANNELS
 _SPACES = " "
@@ -68,24 +68,22 @@ def read_table(path: Path) -> Table:
 
 
 def _decode(data: bytes, warnings: list[str]) -> str:
-    try:
-        text = decode_text(data)
-    except UnicodeDecodeError as error:
-        if error.end >= len(error.object) and error.reason.startswith(("truncated", "unexpected end")):
-            text = decode_text(data[: error.start - error.end])
-        else:
-            text = decode_text(data.decode("cp1252", errors="replace").encode())
-            if re.search(r"[^\0-\x7f\u00b5\u00a0]", text):
-                warnings.append(
-                    "is not Unicode, and was read as Windows-1252. If names look wrong, save it as UTF-8."
-                )
-    if re.search(r"[\0-\x08]", text[:1000]):
+    encoding = detect_encoding(data)
+    text = data.decode(encoding, errors="replace")
+    # A stray byte, or a cut in the middle of a letter, does not make a file a legacy one.
+    if encoding == "utf-8" and "\ufffd" in text[:-1] and not re.search(r"[^\0-\x7f\ufffd]", text):
+        text = data.decode("cp1252", errors="replace")
+        if re.search(r"[^\0-\x7f\u00b5\u00a0]", text):
+            warnings.append(
+                "is not Unicode, and was read as Windows-1252. If names look wrong, save it as UTF-8."
+            )
+    if len(re.findall(r"[\0-\x08]", text[:1000])) > 3:
         raise UnreadableError(f"is in no format that can be read. Give a recording in {READABLE}.")
-    return text.rstrip("\0").replace("\0", "\ufffd")
+    return plain_lines(text.rstrip("\0")).replace("\0", "\ufffd")
 
 
 def _has_content(line: str) -> bool:
-    return bool(line.strip(' \t,;|"\u00a0')) and not line.lstrip().startswith(_COMMENT)
+    return bool(line.strip(' \t,;|"\u00a0')) and not COMMENT.match(line)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -170,7 +168,7 @@ def _rows(
         rows.append(line)
         numbers.append(number)
     if broken:
-        problem = f"has {len(broken):,} of {len(rows):,} rows without their {usual} cells, first in line {broken[0]:,}"
+        problem = f"lacks the usual {usual} cells in {len(broken):,} of its rows, first in line {broken[0]:,}"
         if len(broken) > max(1, len(rows) / 10):
             raise UnreadableError(
                 f"{problem}: '{printable(lines[broken[0] - 1])}'. "

@@ -26,7 +26,10 @@ class Timeline:
         order = np.argsort(self.stamps, kind="stable")
         stamps = self.stamps[order]
         nearest = np.searchsorted(stamps, moments - self.period / 2).clip(max=len(stamps) - 1)
-        return np.where(np.abs(stamps[nearest] - moments) <= 1.5 * self.period, order[nearest], -1)
+        near = (np.abs(stamps[nearest] - moments) <= 1.5 * self.period) & (
+            moments < stamps[-1] + self.period / 2
+        )
+        return np.where(near, order[nearest], -1)
 
     def lost_before(self) -> dict[int, int]:
         """How many samples the stamps skip at each break; negative where they go back."""
@@ -35,7 +38,7 @@ class Timeline:
 
 
 def fit_timeline(stamps: np.ndarray) -> Timeline | None:
-    """One slope through all the stamps, with an offset for each unbroken stretch. None if they stand still."""
+    """One slope through the stamps, and an offset for each unbroken stretch. None if they stand still."""
     index = np.arange(len(stamps))
     known = np.isfinite(stamps)
     if known.sum() < 2:
@@ -120,5 +123,5 @@ def open_gaps(contents: Contents, lost_before: dict[int, int], rate_hz: float) -
         replace(m, sample=int(moved[m.sample])) if m.sample >= 0 else m for m in contents.markers
     ]
     contents.warnings.append(
-        f"lost samples: {added.sum():,} in all, the first at {min(short) / rate_hz:.1f} s. They count as missing."
+        f"lacks {added.sum():,} samples, the first at {min(short) / rate_hz:.1f} s. They count as lost."
     )

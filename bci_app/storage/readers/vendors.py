@@ -39,7 +39,7 @@ def _name_early_openbci(heading: Heading, values: list[np.ndarray]) -> None:
 
 
 def _name_brainflow(heading: Heading, values: list[np.ndarray]) -> bool:
-    """BrainFlow names nothing. The board shows in the number of columns, the place of the time and the rate."""
+    """BrainFlow names nothing. The board shows in the count of columns, the time's place and the rate."""
     clocks = [i for i, column in enumerate(values) if _UNIX_TIMES[0] < np.nanmedian(column) < _UNIX_TIMES[1]]
     if not clocks or clocks[-1] == 0:
         return False

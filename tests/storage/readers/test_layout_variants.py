@@ -1,0 +1,34 @@
+"""A layout file as editors save it."""
+
+import pytest
+
+from stimuli import load_layout
+from stimuli.errors import InputError
+
+LAYOUT = 'waveform = "sine"\n\n[[target]]\nlabel = "été"\nfrequency = 8.5\n'
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize(
+    "text", [LAYOUT.replace("\n", "\r\n"), LAYOUT.replace(" ", "\u00a0").rstrip()], ids=range(2)
+)
+def test_the_same_layout(tmp_path, encoding, text):
+    (tmp_path / "a.toml").write_bytes(text.encode(encoding))
+    layout = load_layout(tmp_path / "a.toml")
+    assert (layout.waveform, layout.labels, layout.targets[0].frequency) == ("sine", ["été"], 8.5)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (LAYOUT.encode("cp1252"), r"line 4.*UTF-8"),
+        (LAYOUT.replace("8.5", "8,5").encode(), "decimals with a point"),
+        (LAYOUT.replace('"sine"', "“sine”").encode(), "straight quotes"),
+        (LAYOUT.replace("frequency", "frequncy").encode(), "'frequncy'.*Did you mean 'frequency'"),
+    ],
+    ids=range(4),
+)
+def test_the_cause_is_named(tmp_path, data, message):
+    (tmp_path / "a.toml").write_bytes(data)
+    with pytest.raises(InputError, match=message):
+        load_layout(tmp_path / "a.toml")
