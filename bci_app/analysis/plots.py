@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 from scipy.signal import welch
 
 from bci_app.decoders.base import AT_REST
@@ -88,7 +88,8 @@ def spectra_figure(calibration: Calibration, layout: Layout, *, title: str = "Sp
             if trials.any():
                 axes.semilogy(hz, np.sqrt(power[trials].mean(axis=0)), color=colour, linewidth=1)
         axes.set_xlim(hz[0], hz[-1])
-        axes.yaxis.set_major_formatter(ScalarFormatter())
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter(NullFormatter())
         name = literal(layout.labels[target], most=14)
         axes.set_title(f"{name}: {layout.targets[target].frequency:.4g} Hz", fontsize=9)

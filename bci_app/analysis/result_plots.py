@@ -54,7 +54,7 @@ def harmonics_figure(rows: Sequence[Row], *, title: str) -> Figure:
     axes.set_yticks(range(len(sets)), sets)
     axes.set(xlabel="Window (s). The best of each is bold.", ylabel="Harmonics")
     for (row, column), value in np.ndenumerate(table):
-        weight = "bold" if value == table[:, column].max() else "normal"
+        weight = "bold" if np.isclose(value, table[:, column].max()) else "normal"
         colour = "white" if value > 55 else "black"
         axes.text(column, row, f"{value:.1f}", ha="center", va="center", color=colour, fontweight=weight)
     figure.suptitle(title, fontsize=11)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from scipy.linalg import eigh
 
 from bci_app.analysis.plots import literal
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from mne import Info
 
 _FEWEST_FOR_A_MAP = 4
+_HEAD_M = (0, 0.015, 0.025, 0.1)  # centre and radius, which put Oz and T7 just inside the outline
 
 
 def cca_weights(calibration: Calibration, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
@@ -62,15 +64,20 @@ def scalp_figure(calibration: Calibration, layout: Layout, *, title: str = "CCA 
                 info,
                 axes=axes,
                 names=info.ch_names if len(placed) <= 32 else None,
-                sphere=(0, 0.01, 0, 0.115),
+                sphere=_HEAD_M,
                 vlim=(-1, 1),
                 cmap="RdBu_r",
                 extrapolate="local",
                 contours=0,
                 res=200,
-                sensors=len(placed) > 32,
                 show=False,
             )
+            for name in axes.texts:
+                name.set(
+                    fontsize=7,
+                    verticalalignment="bottom",
+                    path_effects=[withStroke(linewidth=2, foreground="w")],
+                )
         axes.set_title(heading, fontsize=10)
     if info is not None:
         figure.colorbar(image, ax=figure.axes, shrink=0.7)

@@ -83,7 +83,8 @@ def resolve(
     path = _profile_path(options, saved_profile, needs_profile=needs_profile)
     profile = load_profile(path) if path else None
     values = dict(saved or {})
-    if profile and not (values and str(path) == saved_profile):
+    replaying = bool(values) and str(path) == saved_profile
+    if profile and not replaying:
         values |= profile.settings | {key: values[key] for key in ("layout",) if key in values}
     from_protocol, shift_s = load_protocol(options.protocol) if options.protocol else ({}, None)
     given = _given_values(options) | _pace_values(pace or PaceOptions())
@@ -95,7 +96,7 @@ def resolve(
         if default_layout is None:
             raise InputError("The targets are not known. Give --layout or --frequencies.")
         values["layout"] = load_layout(default_layout)
-    if profile and not saved and options.window is None and "window_s" not in from_protocol:
+    if profile and not replaying and options.window is None and "window_s" not in from_protocol:
         values |= _open_window(profile, values)
     settings = validated(Decoding, values, "The options")
     _check_decoder(settings.decoder, settings.decoder_options)

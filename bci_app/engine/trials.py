@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -149,9 +149,16 @@ def _length_s(recordings: Sequence[Recording], settings: Decoding) -> tuple[floa
     labels = set(settings.layout.labels)
     looks = [(recording, t) for recording in recordings for t in recording.trials if t.label in labels]
     known_s = [trial.duration_s for _, trial in looks if (trial.duration_s or 0) >= MIN_WINDOW_S]
-    labelled_s = min(_shortest_usual(np.array(known_s)), MAX_WINDOW_S) if known_s else settings.window_s
-    needed_s = settings.window_s if "window_s" in settings.model_fields_set else MIN_WINDOW_S
     rooms_s = np.array([_room_s(recording, trial) for recording, trial in looks])
+    if known_s:
+        labelled_s = round(_shortest_usual(np.array(known_s)), 3)  # some formats keep single precision
+    elif all(recording.restarts for recording, _ in looks):
+        labelled_s = float(rooms_s.max())  # an epoch is a trial
+    else:
+        apart_s = [(b.onset - a.onset) / r.rate_hz for r in recordings for a, b in pairwise(r.trials)]
+        labelled_s = min(settings.window_s, float(np.median(apart_s)) if apart_s else np.inf)
+    labelled_s = min(labelled_s, MAX_WINDOW_S)
+    needed_s = settings.window_s if "window_s" in settings.model_fields_set else MIN_WINDOW_S
     if np.median(rooms_s) < needed_s - 1 / recordings[0].rate_hz:
         raise InputError(
             f"The trials leave {max(0, np.median(rooms_s)):.2f} s for a window of {needed_s:g} s. "

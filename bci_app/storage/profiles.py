@@ -125,6 +125,10 @@ def _parsed(header: dict[str, Any], arrays: dict[str, np.ndarray], path: Path) -
         and -1 <= targets.min() <= targets.max() < len(header["settings"]["layout"]["target"])
         and 0 <= lead < eeg_uv.shape[2]
         and np.isfinite(eeg_uv).all()
+        and all(
+            s["decoder"] and s["window_s"] > 0 and s["accuracy"] >= 0
+            for s in header["verdict"].get("scores", [])
+        )
     ):
         raise ValueError("the arrays disagree")
     fitted = {name.removeprefix("fitted."): a for name, a in arrays.items() if name.startswith("fitted.")}

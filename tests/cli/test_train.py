@@ -1,0 +1,101 @@
+from pathlib import Path
+
+import pytest
+
+from bci_app.cli.decoding_options import DecodingOptions, PaceOptions, resolve
+from stimuli.errors import InputError
+from tests.simulated_runs import TARGETS, labels, run, save
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("runs")
+    return [save(recording, folder) for recording in (run(blocks=4, rest=True), run(1), run(2, strength=0))]
+
+
+def test_a_subject_is_trained_once_and_decoded_with_any_decoder(bci, files):
+    assert bci("decode", files[1], "--subject", "ann").refused("'ann'", "bci calibrate")
+    (verdict,) = bci("train", files[0], *TARGETS, "--subject", "ann", "--json").lines
+    assert (verdict["event"], verdict["usable"], verdict["profile_decoder"]) == ("verdict", True, "auto")
+    for extra in ([], ["--decoder", "sssa"]):
+        lines = bci("decode", files[1], "--subject", "ann", *extra, "--json").lines
+        assert [line["label"] for line in lines] == labels(run(1))
+    assert lines[0]["time_s"] == pytest.approx(0.6 + 0.14 + verdict["window_s"])
+    assert bci("decode", files[1], "--subject", "ann", "--layout", "six").refused("profile", "waveform")
+
+    setup = resolve(DecodingOptions(subject="ann"), PaceOptions(early_stop=True))
+    assert (setup.profile_path, setup.settings.window_s) == (Path(verdict["profile"]), 1.5)
+    assert resolve(DecodingOptions(subject="ann", layout="six"), needs_profile=False).profile is None
+
+
+def test_a_useless_calibration_is_saved_and_warned_of_ever_after(bci, files, tmp_path):
+    made = bci("train", files[2], *TARGETS, "--window", 0.7, "--out", tmp_path / "p")
+    assert made.status == 0 and "unusable" in made.out
+    used = bci("decode", files[1], "--profile", tmp_path / "p", "--json")
+    assert "unusable" in used.err
+    assert used.lines[0]["time_s"] == pytest.approx(0.6 + 0.14 + 0.7)
+
+
+def test_nothing_is_overwritten_unasked_and_never_a_recording(bci, files, tmp_path):
+    out, quick = tmp_path / "p", (*TARGETS, "--window", 1)
+    out.write_text("mine")
+    assert bci("train", files[1], *quick).refused("--out", "--subject")
+    assert bci("train", files[1], *quick, "--out", out).refused("--overwrite")
+    assert bci("train", files[1], *quick, "--out", tmp_path, "--overwrite").refused("folder")
+    assert bci("train", files[1], *quick, "--out", files[1], "--overwrite").refused("recordings")
+    assert out.read_text() == "mine"
+    assert bci("train", files[1], *quick, "--out", out, "--overwrite").status == 0
+    assert out.read_bytes().startswith(b"PK")
+
+
+def test_too_few_trials_say_how_many_are_needed(bci, tmp_path):
+    one = save(run(blocks=1), tmp_path)
+    assert bci("train", one, *TARGETS, "--decoder", "trca", "--out", tmp_path / "p").refused(
+        "at least 2", "has 1"
+    )
+    assert not (tmp_path / "p").exists()
+
+
+def test_a_session_is_decoded_again_with_the_profile_that_it_had(bci, files, tmp_path):
+    train = ("train", *TARGETS, "--subject", "ann", "--window", 1, "--json")
+    (first,) = bci(*train, files[0]).lines
+    simulated = ("--source", "synthetic", "--headless", "--fast", "--duration", 6, "--json")
+    live = bci("control", *simulated, "--subject", "ann", "--out", tmp_path)
+    assert bci(*train, files[2]).lines[0]["profile"] != first["profile"]
+
+    recording = live.lines[-1]["recording"]
+    again = bci("decode", recording, "--json")
+    sent = [(command["label"], command["probability"]) for command in live.commands]
+    assert sent and [(line["label"], line["probability"]) for line in again.lines[: len(sent)]] == sent
+    Path(first["profile"]).unlink()
+    gone = bci("decode", recording, "--json")
+    assert gone.lines and "no longer there" in gone.err
+
+
+def test_options_win_over_a_protocol_whose_layout_lies_beside_it(tmp_path):
+    (tmp_path / "two.toml").write_text(
+        'target = [{label = "a", frequency = 9.0}, {label = "b", frequency = 11.0}]'
+    )
+    protocol = tmp_path / "lab.toml"
+    protocol.write_text(
+        'layout = "two.toml"\nwindow_s = 3\nshift_s = 1\ndecoder = "bandpower"\n'
+        '[decoder_options]\nharmonics = [1, 2]\nclassifier = "bayes"\n'
+    )
+    setup = resolve(DecodingOptions(protocol=str(protocol), window=1, decoder_option=["harmonics=2,4"]))
+    assert (setup.settings.layout.labels, setup.settings.window_s, setup.shift_s) == (["a", "b"], 1, 1)
+    assert setup.settings.decoder_options == {"harmonics": (2, 4), "classifier": "bayes"}
+    assert resolve(DecodingOptions(protocol=str(protocol), decoder="cca")).settings.decoder_options == {}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"protocol": "bin209"}, "Did you mean 'bin2009'"),
+        ({"decoder_option": ["harmonics"]}, "KEY=VALUE"),
+        ({"decoder": "cca", "decoder_option": ["harmonic=2"]}, "Did you mean 'harmonics'"),
+        ({"subject": " "}, "--subject"),
+    ],
+)
+def test_bad_options_are_named(options, message):
+    with pytest.raises(InputError, match=message):
+        resolve(DecodingOptions(layout="six", **options))

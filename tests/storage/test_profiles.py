@@ -1,0 +1,99 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bci_app.engine import offline
+from bci_app.engine.profile_match import profile_settings
+from bci_app.engine.setup import Setup
+from bci_app.storage.profiles import load_profile, next_subject_profile, save_profile, subject_profile
+from stimuli.errors import InputError
+from tests.simulated_runs import labels, run
+
+# Simulated: `bci train` on simulated_runs.run(blocks=2) with --decoder ecca --channels Oz,POz --window 1.
+SAMPLE = Path(__file__).parent / "samples" / "profile-v1.npz"
+
+
+def rewritten(path, header=(), **arrays):
+    with np.load(SAMPLE) as sample:
+        old = dict(sample)
+    text = json.dumps(json.loads(old["header"].tobytes()) | dict(header))
+    np.savez(path, **old | {"header": np.frombuffer(text.encode(), np.uint8)} | arrays)
+    return path
+
+
+def test_the_first_format_still_decodes():
+    profile, later = load_profile(SAMPLE), run(1)
+    decoder, settings = Setup(profile_settings(profile), profile=profile).ready(250.0, later.channels)
+    assert (settings.decoder, settings.window_s, settings.channels) == ("ecca", 1, ("Oz", "POz"))
+    assert [settings.layout.labels[d.target] for d in offline.decode(later, decoder, settings)] == labels(
+        later
+    )
+
+
+def test_a_profile_is_saved_privately_at_the_very_path_and_only_once(tmp_path):
+    profile, path = load_profile(SAMPLE), tmp_path / "new" / "mine"
+    save_profile(profile, path)
+    assert list(path.parent.iterdir()) == [path]
+    assert path.stat().st_mode & 0o077 == 0
+    again = load_profile(path)
+    assert (again.settings, again.verdict) == (profile.settings, profile.verdict)
+    np.testing.assert_array_equal(again.calibration.eeg_uv, profile.calibration.eeg_uv)
+    with pytest.raises(InputError, match="--overwrite"):
+        save_profile(profile, path)
+
+
+def test_a_subjects_latest_profile_is_found_and_the_earlier_ones_stay():
+    assert subject_profile("../x") is None
+    paths = []
+    for _ in range(3):
+        paths.append(next_subject_profile("../x"))
+        save_profile(load_profile(SAMPLE), paths[-1])
+    assert subject_profile("../x") == paths[-1]
+    assert sorted(paths[0].parent.iterdir()) == paths
+
+
+@pytest.mark.parametrize(
+    ("header", "arrays", "message"),
+    [
+        ({"version": 2}, {}, "version 2.*Upgrade"),
+        ({"format": "other"}, {}, "not a profile"),
+        ({"channels": ["Oz"]}, {}, "damaged"),
+        ({"settings": {}}, {}, "damaged"),
+        ({"verdict": {"scores": [1]}}, {}, "damaged"),
+        ({}, {"targets": np.full(6, 3)}, "damaged"),
+        ({}, {"check": np.array([object()])}, "damaged"),
+    ],
+)
+def test_wrong_contents_are_named(tmp_path, header, arrays, message):
+    with pytest.raises(InputError, match=message):
+        load_profile(rewritten(tmp_path / "p.npz", header, **arrays))
+
+
+def test_other_files_are_named(tmp_path):
+    np.savez(tmp_path / "arrays.npz", x=[1])
+    (tmp_path / "empty").touch()
+    for name, message in [
+        ("arrays.npz", "not a profile"),
+        ("empty", "not a profile"),
+        ("none", "cannot be read"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            load_profile(tmp_path / name)
+
+
+@given(at=st.floats(0, 1, exclude_max=True), cut=st.booleans())
+def test_damage_is_refused_or_harmless(tmp_path_factory, at, cut):
+    data, path = bytearray(SAMPLE.read_bytes()), tmp_path_factory.getbasetemp() / "damaged"
+    place = int(at * len(data))
+    data[place] ^= 0x55
+    path.write_bytes(data[:place] if cut else data)
+    try:
+        profile = load_profile(path)
+    except InputError as error:
+        assert str(path) in str(error)
+    else:
+        np.testing.assert_array_equal(profile.calibration.eeg_uv, load_profile(SAMPLE).calibration.eeg_uv)
