@@ -1,5 +1,6 @@
 """The readable part of files that MNE would refuse, or shorten without a word."""
 
+import gzip
 import io
 import re
 import struct
@@ -28,6 +29,21 @@ def _reads(raw: Any, sample: int) -> bool:
     except (ValueError, RuntimeError, AssertionError, AttributeError, OSError):
         return False
     return True
+
+
+def check_fif_tags(path: Path) -> None:
+    """Each tag points to the next. Where damage closes that into a ring, MNE would follow it for ever."""
+    seen, at = set(), 0
+    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+        while len(tag := file.read(16)) == 16:
+            seen.add(at)
+            size, following = struct.unpack(">8xii", tag)
+            at = following or at + 16 + size
+            if at in seen:
+                raise ValueError("the tags form a ring")
+            if at < 0:
+                return
+            file.seek(at)
 
 
 def brainvision_is_whole(header: Path, raw: Any) -> bool:

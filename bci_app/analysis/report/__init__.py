@@ -1,0 +1,68 @@
+"""A recording as one HTML page that needs no other file, no script and no network."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+
+import jinja2
+
+from bci_app.analysis.report.outcome import add_outcome
+from bci_app.analysis.report.page import Page, Section, clock_time, visible
+from bci_app.analysis.report.quality import add_quality
+from bci_app.analysis.report.timing import add_timing
+from bci_app.engine.settings import Decoding
+from bci_app.storage.recording import Recording
+
+__all__ = ["Page", "build_page", "render"]
+
+_TITLES = {
+    "demo": "Demo",
+    "control": "Control session",
+    "spell": "Spelling session",
+    "calibrate": "Calibration",
+}
+_MODES = {"fixed": "a fixed window of", "early": "early stopping within", "self-paced": "self-paced, over"}
+
+
+def build_page(recording: Recording, settings: Decoding | None, *, channels: Sequence[str] = ()) -> Page:
+    """Without `settings` the targets are unknown, and only the signal is judged."""
+    about = recording.log.settings if recording.log else {}
+    page = Page(
+        _TITLES.get(about.get("session", ""), "Recording"), recording.path.name, bool(about.get("simulated"))
+    )
+    add_outcome(page, recording, settings)
+    add_quality(page, recording, settings.channels if settings else channels)
+    if recording.log:
+        add_timing(page, recording.log)
+        if not any(event["event"] == "summary" for event in recording.log.events):
+            page.cautions.append("The session did not end normally. This page covers what was saved.")
+    page.cautions += recording.warnings
+    page.sections.append(Section("Set-up", rows=_set_up(recording, settings)))
+    return page
+
+
+def render(page: Page) -> str:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["visible"] = visible
+    return environment.from_string(files(__name__).joinpath("page.html").read_text("utf-8")).render(page=page)
+
+
+def _set_up(recording: Recording, settings: Decoding | None) -> list[tuple[str, str]]:
+    about = recording.log.settings if recording.log else {}
+    length = clock_time(recording.n_samples / recording.rate_hz)
+    rows = {
+        "Subject": about.get("subject"),
+        "Source": about.get("source"),
+        "Recording": f"{length} at {recording.rate_hz:g} Hz",
+        "Channels": ", ".join(recording.channels),
+    }
+    if settings:
+        layout = settings.layout
+        low_hz, high_hz = layout.frequencies_hz.min(), layout.frequencies_hz.max()
+        rows["Targets"] = f"{len(layout)}, {layout.waveform}, {low_hz:.4g} to {high_hz:.4g} Hz"
+    if about and about["session"] != "calibrate":
+        used = Decoding.model_validate(about["decoding"])
+        calibrated = "with" if about.get("profile") else "without"
+        rows["Decoder"] = f"{used.decoder} {calibrated} a profile, {_MODES[used.mode]} {used.window_s:g} s"
+    return [(name, str(value)) for name, value in rows.items() if value]
