@@ -6,6 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from bci_app.decoders.base import Decoder
 from bci_app.decoders.classifiers import CLASSIFIERS, Classifier
 from bci_app.decoders.correlation import ratio
+from bci_app.decoders.harmonics import harmonic_count
 from bci_app.decoders.options import whole_number
 from bci_app.decoders.spectrum import fourier_at
 from bci_app.decoders.templates import live_channels
@@ -18,7 +19,7 @@ _MOST_SEGMENTS = 16  # of one trial
 
 
 class BandPower(Decoder):
-    """Classifies the total and the relative power at each target's `harmonics`.
+    """Classifies the total and the relative power at each target's `harmonics`, a set or a count.
 
     `classifier` is "perceptron", "svm" or "bayes". It learns from overlapping 2 s segments of the
     whole trials, and a longer window's score is the mean of its segments'.
@@ -33,7 +34,7 @@ class BandPower(Decoder):
         rate_hz: float,
         start_s: float = 0.14,
         *,
-        harmonics: tuple[int, ...] = (1, 2, 4),
+        harmonics: tuple[int, ...] | int = (1, 2, 4),
         classifier: str = "svm",
     ) -> None:
         super().__init__(layout, rate_hz, start_s)
@@ -47,7 +48,10 @@ class BandPower(Decoder):
         each = np.array([self._features(trial) for trial in eeg_uv])
         trials = np.repeat(np.arange(len(each)), each.shape[1])
         features = each.reshape(len(trials), -1)
-        self.feature_means_, self.feature_deviations_ = features.mean(axis=0), features.std(axis=0)
+        self.feature_means_ = features.mean(axis=0)
+        # One scale for total power and one for relative, so that a band of mere noise is not blown up.
+        variances = features.var(axis=0).reshape(2, -1)
+        self.feature_deviations_ = np.repeat(np.sqrt(variances.mean(axis=1)), variances.shape[1])
         features = self._standard(features)
         self.regularisation_ = classifier.search(features, targets[trials], trials)
         arrays = classifier.train(features, targets[trials], self.regularisation_)
@@ -77,8 +81,11 @@ class BandPower(Decoder):
         return np.hstack([np.log(total + 1e-12), np.sqrt(relative)])
 
     def _bands_hz(self) -> np.ndarray:
-        chosen = self.harmonics if isinstance(self.harmonics, tuple | list) else (self.harmonics,)
-        bands_hz = np.unique(np.outer(self.fundamentals_hz, [whole_number("A harmonic", n) for n in chosen]))
+        if isinstance(self.harmonics, tuple | list):
+            chosen = [whole_number("A harmonic", n) for n in self.harmonics]
+        else:
+            chosen = [*range(1, harmonic_count(self.harmonics, self.fundamentals_hz, self.rate_hz) + 1)]
+        bands_hz = np.unique(np.outer(self.fundamentals_hz, chosen))
         if not (bands_hz < self.rate_hz / 2).any():
             raise InputError(
                 f"harmonics is {self.harmonics!r}, which leaves none below half the sampling rate. "

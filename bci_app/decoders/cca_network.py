@@ -1,5 +1,8 @@
 """Lai and Fyfe's Hebbian CCA network, in the three forms of Kabir et al. 2014."""
 
+from itertools import count
+from math import gcd
+
 import numpy as np
 from scipy.signal import lfilter
 
@@ -56,15 +59,23 @@ class CcaNetwork:
         return lfilter([1], [1, -_FEEDBACK], outputs) if self.form == "feedback" else outputs
 
     def train(self, first: np.ndarray, second: np.ndarray, *, steps: int, rate: float) -> np.ndarray:
-        """Go round (..., inputs, samples) in order, ever more slowly. Returns the outputs' correlation."""
+        """Go round (..., inputs, samples), ever more slowly. Returns the outputs' correlation."""
         n_samples = first.shape[-1]
         steps = n_samples * -(-steps // n_samples)
+        # Neighbouring samples are alike, and would drag the weights along; only feedback needs them in order.
+        stride = 1 if self.form == "feedback" else _spreading_stride(n_samples)
         sample = np.zeros(self.weights.shape)
         for step in range(steps):
-            sample[0, ..., : first.shape[-2]] = first[..., step % n_samples]
-            sample[1, ..., : second.shape[-2]] = second[..., step % n_samples]
+            index = step * stride % n_samples
+            sample[0, ..., : first.shape[-2]] = first[..., index]
+            sample[1, ..., : second.shape[-2]] = second[..., index]
             self.learn(sample, rate * (1 - step / steps) ** 2)
         return np.vecdot(*unit_rows(self.outputs(first, second)))
+
+
+def _spreading_stride(n_samples: int) -> int:
+    """A step of about the golden section that visits every sample once a round."""
+    return next(stride for stride in count(round(0.618 * n_samples)) if gcd(stride, n_samples) == 1)
 
 
 def respond(inputs: np.ndarray, weights: np.ndarray, slopes: np.ndarray, *, form: str) -> np.ndarray:

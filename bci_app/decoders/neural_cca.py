@@ -5,13 +5,13 @@ from numpy.typing import ArrayLike
 
 from bci_app.decoders.base import Decoder, _as_trials
 from bci_app.decoders.cca_network import CcaNetwork, respond
-from bci_app.decoders.correlation import centred, products, sinusoids, unit_rows, whitener
+from bci_app.decoders.correlation import centred, products, ratio, sinusoids, unit_rows, whitener
 from bci_app.decoders.harmonics import harmonic_table
 from bci_app.decoders.templates import mean_responses
 from stimuli.errors import InputError
 from stimuli.layout import Layout
 
-_FIRST_STEPS, _FIRST_RATE = 3000, 0.04
+_FIRST_STEPS, _FIRST_RATE = 6000, 0.01
 _SECOND_STEPS, _SECOND_RATE = 250, 0.02  # few, because it starts from the first stage's weights
 
 
@@ -56,13 +56,13 @@ class NeuralCca(Decoder):
 
     def _fit(self, eeg_uv: np.ndarray, targets: np.ndarray) -> None:
         responses_uv = mean_responses(eeg_uv, targets, len(self.layout))
-        _, self.wave_weights_, self.wave_slopes_, self.filters_ = self._first_stage(
+        _, self.wave_weights_, self.wave_slopes_, self.patterns_ = self._first_stage(
             responses_uv, self._table_hz()
         )
 
     def _scores(self, eeg_uv: np.ndarray) -> np.ndarray:
         return self._second_stage(
-            eeg_uv, self._table_hz(), self.wave_weights_, self.wave_slopes_, self.filters_
+            eeg_uv, self._table_hz(), self.wave_weights_, self.wave_slopes_, self.patterns_
         )
 
     def _table_hz(self) -> np.ndarray:
@@ -72,18 +72,19 @@ class NeuralCca(Decoder):
         return np.sqrt(2) * sinusoids(table_hz, self.rate_hz, n_samples) * np.tile(table_hz > 0, 2)[..., None]
 
     def _first_stage(self, eeg_uv: np.ndarray, table_hz: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The correlations, the sinusoids' weights and slopes, and the weights of the channels."""
-        white, whitening = _whitened(eeg_uv)
+        """The correlations, the sinusoids' weights and slopes, and the scalp patterns."""
+        white, _ = _whitened(eeg_uv)
         waves = self._waves(table_hz, eeg_uv.shape[-1])
         batch = np.broadcast_shapes(white.shape[:-2], waves.shape[:-2])
         n_waves, n_channels = waves.shape[-2], white.shape[-2]
         weights = np.zeros((2, *batch, max(n_waves, n_channels)))
-        weights[0, ..., :n_waves] = 0.01 * waves.any(axis=-1)
-        weights[1, ..., :n_channels] = 0.01 * white.any(axis=-1)
+        weights[0, ..., :n_waves] = waves.any(axis=-1) / np.sqrt(n_waves)
+        weights[1, ..., :n_channels] = white.any(axis=-1) / np.sqrt(n_channels)
         network = CcaNetwork(weights, form=self.network)
         correlations = network.train(waves, white, steps=_FIRST_STEPS, rate=_FIRST_RATE)
-        filters = (network.weights[1, ..., None, :n_channels] @ whitening)[..., 0, :]
-        return correlations, network.weights[0], network.slopes[0], filters
+        # A pattern, unlike weights, still holds when a channel is lost or the noise changes.
+        patterns = np.vecdot(eeg_uv, network.weights[1, ..., None, :n_channels] @ white)
+        return correlations, network.weights[0], network.slopes[0], patterns
 
     def _second_stage(
         self,
@@ -91,12 +92,13 @@ class NeuralCca(Decoder):
         table_hz: np.ndarray,
         wave_weights: np.ndarray,
         wave_slopes: np.ndarray,
-        filters: np.ndarray,
+        patterns: np.ndarray,
     ) -> np.ndarray:
         n_samples = eeg_uv.shape[2]
         references = respond(self._waves(table_hz, n_samples), wave_weights, wave_slopes, form=self.network)
-        white, _ = _whitened(eeg_uv)
-        start = unit_rows(filters @ eeg_uv) @ white.swapaxes(1, 2) / np.sqrt(n_samples)
+        white, whitening = _whitened(eeg_uv)
+        start = patterns @ whitening.swapaxes(1, 2)
+        start = ratio(start, np.linalg.norm(start, axis=2, keepdims=True))
         weights = np.stack([np.zeros_like(start), start])
         weights[0, ..., 0] = 1
         network = CcaNetwork(weights, form=self.network)
