@@ -11,6 +11,7 @@ Box = tuple[int, int, int, int]  # left, top, right, bottom
 
 WHITE, GREY, PANEL = (255, 255, 255), (150, 156, 166), (22, 26, 34)
 CUE, CHOSEN, ALERT = (255, 204, 0), (46, 204, 113), (255, 138, 61)
+OFFERED = (130, 210, 255)
 IDLE_LEVEL = 0.2  # of a target between trials
 OFF_LEVEL = 0.06  # of a target that takes no part
 
@@ -74,8 +75,14 @@ class Painter:
         for index, (caption, box) in enumerate(zip(captions, self.boxes, strict=True)):
             active = scene.active is None or scene.active[index]
             pixels = min(round(0.5 * (box[3] - box[1])), 6 * self._unit)
+            colour = OFFERED if scene.offered and scene.offered[index] else WHITE if active else GREY
+            if scene.text is not None:
+                # A speller's captions are long, and must leave most of the flicker in sight.
+                inset = min(self._unit // 2, (box[2] - box[0]) // 8, (box[3] - box[1]) // 8)
+                box = (box[0] + inset, box[1] + inset, box[2] - inset, box[3] - inset)
+                pixels = pixels if len(caption) == 1 else min(pixels, round(3.4 * self._unit))
             # The outline keeps a caption readable on both light and dark frames.
-            _write(image, caption, box, pixels, WHITE if active else GREY, bold=True, outline=True)
+            _write(image, caption, box, pixels, colour, bold=True, outline=True)
 
     def _cue(self, draw: ImageDraw.ImageDraw, box: Box) -> None:
         left, top, right, bottom = box

@@ -9,6 +9,7 @@ class Scene:
 
     captions: tuple[str, ...] | None = None  # one a target; None shows the labels
     active: tuple[bool, ...] | None = None  # which targets flicker; None means all
+    offered: tuple[bool, ...] | None = None  # which captions are words on offer, shown in their own colour
     cue: int | None = None  # the target to look at
     chosen: int | None = None  # the target last selected
     prompt: str = ""  # one line of instruction

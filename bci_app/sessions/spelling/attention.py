@@ -7,15 +7,15 @@ import numpy as np
 from bci_app.engine.rules import Decision
 from stimuli.layout import Layout
 
-_TRIAL_LOG_ODDS = math.log(9)  # for looking, which a rule assumes before it has seen the EEG
-_ENOUGH = 3.0  # log likelihood ratio; calibrated noise reaches it less than once in e^3 = 20 times
-_WARINESS, _MOST_WARY = 1.0, 5.0  # added to that for each trial of rest, and in all
+TRIAL_LOG_ODDS = math.log(9)  # for looking, which a rule assumes before it has seen the EEG
+_ENOUGH = 2.0  # log likelihood ratio; real EEG at rest seldom passes 1
+_WARINESS, _MOST_WARY = 0.4, 4.0  # added to that for each trial of rest, and in all
 _GIVEN_UP = -1.0
 _LEAST_PROBABILITY = 0.5
 
 WAKE_STEPS = 4
-_WAKE_ENOUGH = 4.0
-_WAKE_TRIES = 4  # trials, for each step
+_WAKE_ENOUGH = 3.0
+_WAKE_TRIES = 6  # trials, for each step
 _WAKE_GAP_S = 20.0  # self-paced, between steps
 _ALPHA_HZ = 10.0
 
@@ -26,7 +26,7 @@ def _log(probability: float) -> float:
 
 def _looking(at_rest: float) -> float:
     """The log likelihood ratio of looking at some target against looking at none."""
-    return _log(1 - at_rest) - _log(at_rest) - _TRIAL_LOG_ODDS
+    return _log(1 - at_rest) - _log(at_rest) - TRIAL_LOG_ODDS
 
 
 class Attention:
@@ -42,15 +42,17 @@ class Attention:
         if decision.onset is None or decision.at_rest is None or decision.probabilities is None:
             self.leaning, self._evidence = None, 0.0
             return decision.target  # a self-paced rule has weighed rest already
-        self._evidence += _looking(decision.at_rest)
+        looking = _looking(decision.at_rest)
+        self._evidence += looking
         enough = _ENOUGH + min(_WARINESS * self.resting, _MOST_WARY)
         clear = decision.target is not None and decision.probabilities.max() >= _LEAST_PROBABILITY
         if clear and self._evidence >= enough:
             self.resting, self.leaning, self._evidence = 0, None, 0.0
             return decision.target
         self.leaning = decision.probabilities
+        self.resting += looking < 0
         if self._evidence < _GIVEN_UP:
-            self.resting, self.leaning, self._evidence = self.resting + 1, None, 0.0
+            self.leaning, self._evidence = None, 0.0
         return None
 
 
@@ -88,4 +90,6 @@ class Waking:
         probabilities = decision.probabilities
         share = float(decision.target == self.lit if probabilities is None else probabilities[self.lit])
         against_others = _log(share * self._count)
-        return against_others if decision.at_rest is None else against_others + _looking(decision.at_rest)
+        if decision.at_rest is None:
+            return against_others / 2  # being the best of them says less
+        return against_others + _looking(decision.at_rest)

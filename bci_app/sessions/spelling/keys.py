@@ -9,6 +9,7 @@ from bci_app.sessions.spelling.document import Document, Draft
 Kind = Literal["character", "word", "change", "phrase", "action", "group"]
 
 _NAMES = {" ": "space", "\n": "new line"}
+_PHRASE_SHOWN = 30  # characters; more would be too small to read
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,16 @@ class Key:
 
     @property
     def caption(self) -> str:
+        if self.kind == "phrase" and len(self.value) > _PHRASE_SHOWN:
+            return self.value[: _PHRASE_SHOWN - 1].rstrip() + "…"
         return f"→{self.value}" if self.kind == "change" else self.label
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it holds only words or phrases, so that the word "back" cannot pass for the key."""
+        return self.kind in ("word", "phrase") or (
+            self.value != "phrases" and bool(self.keys) and all(key and key.is_text for key in self.keys)
+        )
 
     def leaves(self) -> Iterator["Key"]:
         """Every key that can be reached through this one."""

@@ -110,7 +110,7 @@ class Speller:
         return [self._command(key, target)]
 
     def _press(self, key: Key, target: int) -> None:
-        message, depth = f"✓ {_one_line(key.label)}", len(self._pages)
+        message, depth = f"✓ {_one_line(key.caption)}", len(self._pages)
         if key.kind == "group":
             self._pages.append(self._keyboard.opened(key, target, self._stock))
         elif key == BACK:
@@ -165,6 +165,7 @@ class Speller:
         self.scene = Scene(
             captions=captions,
             active=tuple(key is not None for key in page),
+            offered=tuple(bool(key and key.is_text) for key in page),
             cue=self._right[0] if self._right else None,
             chosen=chosen,
             prompt=message,
@@ -177,9 +178,9 @@ class Speller:
         dots = "●" * waking.steps + "○" * (WAKE_STEPS - waking.steps)
         self._pause_s = FIND_S
         self.scene = Scene(
-            captions=tuple(f"wake\n{dots}" if lit else "" for lit in active),
+            captions=tuple("wake" if lit else "" for lit in active),
             active=active,
-            prompt=f"Asleep. To wake, look at the flickering key, and follow it as it moves.  {dots}",
+            prompt=f"Asleep. To wake, look at the flickering key and follow it.  {dots}",
             text=self._desk.document.draft.shown,
             warning=self._desk.trouble,
         )

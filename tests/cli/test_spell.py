@@ -1,0 +1,84 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from bci_app.storage.writing import SavedText, WritingFolder
+
+DRY_RUN = ("spell", "--source", "synthetic", "--headless", "--fast", "--json")
+LAYOUTS = ["speller40", "harmonic21", "six"]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_hello_world(bci, layout):
+    result = bci(*DRY_RUN, "--text", "hello world", "--layout", layout)
+    summary = result.lines[-1]
+    assert summary["text"] == result.commands[-1]["text"] == "hello world"
+    assert summary["commands"] == len(result.commands)
+    assert summary["correct_chars_per_min"] == pytest.approx(11 * 60 / summary["duration_s"], rel=0.01)
+    assert summary["accuracy"] > 0.8 and summary["itr_bits_per_min"] > 20 and summary["simulated"]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_weak_person_mends_their_mistakes(bci, layout):
+    options = ("--text", "hello world", "--layout", layout, "--person", "weak")
+    summaries = [bci(*DRY_RUN, *options, "--seed", seed).lines[-1] for seed in range(2)]
+    assert [summary["text"] for summary in summaries] == ["hello world"] * 2
+    assert min(summary["accuracy"] for summary in summaries) < 0.9
+
+
+@pytest.mark.parametrize(
+    "options",
+    [("--person", "0.45"), ("--early-stop",), ("--self-paced",), ("--decoder", "cca")],
+    ids=" ".join,
+)
+def test_a_faint_response_and_every_pace(bci, options):
+    assert bci(*DRY_RUN, "--text", "hello world", *options).lines[-1]["text"] == "hello world"
+
+
+def test_a_resting_person_types_nothing_and_it_goes_to_sleep(bci):
+    result = bci(*DRY_RUN, "--person", "resting", "--layout", "six", "--duration", 150)
+    assert [line["event"] for line in result.lines] == ["asleep", "summary"]
+    assert (result.lines[-1]["text"], result.lines[-1]["completed"]) == ("", False)
+    assert "not finished" in result.err
+
+
+def test_copying_repeats_and_leaves_the_persons_own_text_alone(bci):
+    own = WritingFolder()
+    own.save_text(SavedText(text="my letter"))
+    first, second = (bci(*DRY_RUN, "--text", "zq z").commands for _ in range(2))
+    assert first == second and first[-1]["text"] == "zq z"
+    assert (own.load_text().text, own.load_words("en")) == ("my letter", {})
+
+
+def test_a_replay_writes_the_same_text(bci):
+    recording = bci(*DRY_RUN, "--text", "hi you").lines[-1]["recording"]
+    assert bci("spell", "--source", f"file:{recording}", "--fast", "--json").lines[-1]["text"] == "hi you"
+
+
+def test_the_text_survives_a_kill():
+    command = [sys.executable, "-m", "bci_app", *DRY_RUN, "--no-prediction", "--text", "abc" * 100]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        reported = [json.loads(process.stdout.readline()) for _ in range(3)][-1]["text"]
+        process.kill()
+    assert reported == "abc"
+    assert WritingFolder(practice=True).load_text().text.startswith(reported)
+
+
+def test_people_get_words_and_their_text_stays_text(bci):
+    result = bci("spell", "--fast", "--text", "[b]", "--early-stop")
+    assert result.out.endswith("Text: [b]\n") and "correct characters a minute" in result.out
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (("--text", "naïve ☃"), ("☃", "SNOWMAN")),
+        (("--language", "xx"), ("--language", "de")),
+        (("--frequencies", "10"), ("at least 2 targets",)),
+    ],
+)
+def test_bad_input_is_refused_up_front(bci, bci_home, options, words):
+    assert bci(*DRY_RUN, *options).refused(*words)
+    assert not list(bci_home.rglob("*.xdf"))

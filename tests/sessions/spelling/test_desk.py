@@ -1,0 +1,75 @@
+import pytest
+
+from bci_app.storage.writing import WritingFolder
+
+
+def offered(person):
+    return [
+        caption for caption, word in zip(person.scene.captions, person.scene.offered, strict=True) if word
+    ]
+
+
+def test_a_word_brings_a_space_that_a_full_stop_takes_away(typist):
+    assert typist().press("the", "x", "delete", "delete").text == "the"
+    assert typist().press("the", ".", "x").text == "the. x"
+    assert typist().press("the", "space", "x").text == "the x"
+
+
+def test_undo_takes_back_a_word_a_deletion_and_a_clearing(typist):
+    person = typist().press("the", "x", "delete", "more", "clear")
+    assert [person.press("undo").text for _ in range(5)] == ["the ", "the x", "the", "", ""]
+
+
+def test_each_selection_is_a_command_and_is_confirmed(typist):
+    person = typist().write("hi")
+    assert [(event["event"], event["label"], event["text"]) for event in person.events] == [
+        ("command", "h", "h"),
+        ("command", "i", "hi"),
+    ]
+    assert (person.layout.labels[person.scene.chosen], person.scene.prompt) == ("i", "✓ i")
+
+
+def test_the_last_line_is_spoken_and_a_phrase_at_once(typist):
+    person = typist().press("speak").write("hi").press("speak", "more", "phrases", "I need help", "speak")
+    assert person.spoken == ["hi", "I need help", "I need help"]
+    assert person.text == "hi\nI need help\n"
+
+
+def test_text_words_and_phrases_are_back_after_a_crash(typist):
+    typist(folder=WritingFolder("ann")).write("zorbo x").press("delete", "more", "save phrase")
+    again = typist(folder=WritingFolder("ann"))
+    assert again.scene.text == "zorbo "
+    assert "zorbo" in offered(again.press("more", "clear", "z"))
+    assert "zorbo" in again.press("more", "phrases").scene.captions
+    assert "zorbo" not in offered(typist(folder=WritingFolder("bob")).write("z"))
+
+
+def test_restored_text_can_be_mended_and_is_not_learnt_twice(typist):
+    folder = WritingFolder()
+    typist(folder=folder).write("zorbo ab")
+    assert typist(folder=folder).press("undo", "c").text == "zorbo ac"
+    assert folder.load_words("en") == {"": {"zorbo": 1}}
+
+
+def test_a_deleted_mistake_is_not_learnt(typist):
+    folder = WritingFolder()
+    typist(folder=folder).write("hi zq ").press("delete", "delete").write("oe ")
+    assert folder.load_words("en") == {"": {"hi": 1, "zoe": 1}, "hi": {"zoe": 1}}
+
+
+@pytest.mark.parametrize(("practice", "predicts"), [(True, True), (False, False)])
+def test_practice_and_no_prediction_learn_nothing(typist, practice, predicts):
+    folder = WritingFolder(practice=practice)
+    typist(folder=folder, predicts=predicts).write("zorbo ")
+    assert folder.load_text().text == "zorbo "
+    assert folder.load_words("en") == WritingFolder().load_words("en") == {}
+
+
+def test_writing_goes_on_when_saving_fails(typist):
+    folder, told = WritingFolder(), []
+    person = typist(folder=folder, tell=told.append)
+    folder.text_path.mkdir()
+    assert person.write("ab").text == "ab"
+    assert "cannot be saved" in person.scene.warning and len(told) == 1
+    folder.text_path.rmdir()
+    assert (person.write("c").scene.warning, folder.load_text().text) == ("", "abc")
