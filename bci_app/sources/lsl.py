@@ -51,7 +51,9 @@ class LslSource(Reconnecting):
 
     def _find(self) -> pylsl.StreamInfo:
         def enough(streams: list[pylsl.StreamInfo], waited_s: float) -> bool:
-            new = any(stream.uid() != self._uid and _is_eeg(stream) for stream in self._matches(streams))
+            new = any(
+                stream.uid() != self._uid and is_eeg_stream(stream) for stream in self._matches(streams)
+            )
             settled = waited_s >= lsl_network.SURVEY_S and bool(self._matches(streams))
             return settled or (new and bool(self._name)) or self._closed
 
@@ -79,12 +81,12 @@ class LslSource(Reconnecting):
                 one for one in streams if one.name().casefold() == self._name.casefold()
             ]
         else:
-            streams = [one for one in streams if _is_eeg(one)]
-        typed = [one for one in streams if one.type().casefold() == "eeg" and _is_eeg(one)]
-        return typed or [one for one in streams if _is_eeg(one)] or streams
+            streams = [one for one in streams if is_eeg_stream(one)]
+        typed = [one for one in streams if one.type().casefold() == "eeg" and is_eeg_stream(one)]
+        return typed or [one for one in streams if is_eeg_stream(one)] or streams
 
 
-def _is_eeg(stream: pylsl.StreamInfo) -> bool:
+def is_eeg_stream(stream: pylsl.StreamInfo) -> bool:
     return stream.channel_format() != pylsl.cf_string and stream.type().strip().casefold() in _EEG_TYPES
 
 

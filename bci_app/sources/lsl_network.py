@@ -72,3 +72,14 @@ def describe(stream: pylsl.StreamInfo) -> str:
     rate = f"{stream.nominal_srate():g} Hz" if stream.nominal_srate() else "no fixed rate"
     kind = printable(stream.type()) or "no type"
     return f"'{printable(stream.name())}' ({kind}, {stream.channel_count()} channels, {rate})"
+
+
+def facts(stream: pylsl.StreamInfo) -> dict[str, str | float]:
+    return {
+        "name": printable(stream.name()),
+        "type": printable(stream.type()),
+        "channels": stream.channel_count(),
+        "rate_hz": stream.nominal_srate(),
+        "source_id": printable(stream.source_id()),
+        "host": printable(stream.hostname()),
+    }

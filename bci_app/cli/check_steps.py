@@ -1,0 +1,119 @@
+"""The steps of `bci check`."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import asdict
+
+from bci_app.analysis.checkup import Finding
+from bci_app.analysis.checkup.photodiode import measure_lag
+from bci_app.analysis.checkup.screen import judge_sampling, judge_screen
+from bci_app.analysis.checkup.signal import Listener, channel_lines
+from bci_app.cli.check_view import CheckView
+from bci_app.cli.common import note
+from bci_app.cli.device_options import DeviceOptions
+from bci_app.cli.file_options import FileOptions
+from bci_app.cli.screen_options import ScreenOptions
+from bci_app.cli.source_options import SourceOptions
+from bci_app.dsp.channels import pick_channels
+from bci_app.sources import lsl_network
+from bci_app.sources.base import Source
+from bci_app.sources.lsl import is_eeg_stream
+from bci_app.storage.screen_lag import lag_path, save_lag
+from stimuli.clock import RealClock
+from stimuli.layout import Layout
+from stimuli.window import NoScreenError, Window
+
+
+class Checkup(ExitStack):
+    def __init__(self, view: CheckView, layout: Layout | None, photodiode: str | None) -> None:
+        super().__init__()
+        self._view, self._layout, self._photodiode = view, layout, photodiode
+        self._clock = RealClock()
+        self._source: Source | None = None
+        self._rows: list[int] = []
+        self._light_row: int | None = None
+        self._findings: list[Finding] = []
+
+    def open(
+        self, options: SourceOptions, device: DeviceOptions, reading: FileOptions, channels: Sequence[str]
+    ) -> None:
+        """List the streams and open the source: by default the only stream of EEG."""
+        streams = lsl_network.survey()
+        self._view.streams([lsl_network.facts(stream) for stream in streams])
+        count = sum(map(is_eeg_stream, streams))
+        if options.source is None and count != 1 and not self._photodiode:
+            problem = f"There are {count} LSL streams of EEG." if count else "There is no LSL stream of EEG."
+            remedy = "Choose one with --source lsl:NAME." if count else _NAME_IT
+            self._findings.append(Finding("stream", f"{problem} No signal was checked.", remedy))
+            return
+        spec, light = options.source or "lsl", [self._photodiode] if self._photodiode else []
+        if spec == "synthetic" or spec.startswith("file:"):
+            source = options.open(self._clock, device, reading)
+        else:
+            source = device.open(spec, rate_hz=reading.rate, unit=reading.unit, channels=[*channels, *light])
+        self._source = self.enter_context(closing(source))
+        for remark in source.info.notes:
+            note(remark)
+        available = source.info.channels
+        self._light_row = pick_channels(available, light)[0] if light else None
+        self._rows = [
+            row for row in pick_channels(available, channels or available) if row != self._light_row
+        ]
+
+    def listen(self, duration_s: float) -> None:
+        """Ctrl-C ends it early."""
+        if not self._source or not self._rows or not duration_s:
+            return
+        listener, end_s = Listener(self._source, self._clock, self._rows), self._clock.now() + duration_s
+        with suppress(EOFError, KeyboardInterrupt), self._view.live(listener.name) as show:
+            while (left_s := end_s - self._clock.now()) > 0:
+                if quality := listener.step(min(left_s, 0.1)):
+                    show(channel_lines(listener.channels, quality), left_s)
+        signal, channels, findings = listener.finish()
+        self._view.signal(signal, channels)
+        self._findings += findings + (judge_sampling(self._layout, listener.rate_hz) if self._layout else [])
+
+    def look_at_screen(self, options: ScreenOptions) -> None:
+        try:
+            window = options.open(self._clock, fallback_hz=self._layout.refresh_hz if self._layout else None)
+        except NoScreenError as error:
+            if self._photodiode:
+                raise
+            self._findings.append(
+                Finding("screen", error.cause, str(error).removeprefix(error.cause).strip())
+            )
+            return
+        with closing(window):
+            assert window.timing
+            screen, findings = judge_screen(window.timing, self._layout)
+            self._view.screen(screen)
+            self._findings += findings
+            if self._photodiode:
+                self._measure_lag(window, accepted=options.accept_warning)
+
+    def conclude(self) -> None:
+        self._view.findings([asdict(finding) for finding in self._findings])
+
+    def _measure_lag(self, window: Window, *, accepted: bool) -> None:
+        assert self._source and self._light_row is not None
+        note(
+            "A patch will flash in the middle of the screen. Put the photodiode there, then answer the warning."
+        )
+        try:
+            if not window.warn(accepted=accepted):
+                raise KeyboardInterrupt
+            lag = measure_lag(window, self._source, self._light_row, self._clock)
+        except KeyboardInterrupt:
+            note("Stopped. No lag was stored.")
+            return
+        if lag is None:
+            problem = f"Channel {self._photodiode} does not follow the flashes, so no lag was stored."
+            remedy = "Tape the photodiode to the middle of the screen, shade it, and turn the brightness up."
+            self._findings.append(Finding("lag", problem, remedy))
+            return
+        save_lag(lag.lag_s, source=self._source.info.name, refresh_hz=window.refresh_hz)
+        in_ms = {"lag_ms": round(1000 * lag.lag_s, 1), "spread_ms": round(1000 * lag.spread_s, 1)}
+        self._view.lag(in_ms | {"flashes": lag.flashes, "stored": str(lag_path())})
+
+
+_NAME_IT = "Start the program that sends it, or name your headset with --source, like --source cyton."
