@@ -2,7 +2,9 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -104,3 +106,19 @@ def bci(capsys):
         return Result(status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def start_bci():
+    """Starts the command line as a process of its own; keywords go into its environment."""
+    with ExitStack() as stack:
+
+        def start(*arguments, preexec_fn=None, **environment):
+            command = [sys.executable, "-m", "bci_app", *map(str, arguments)]
+            pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+            process = subprocess.Popen(command, env=os.environ | environment, preexec_fn=preexec_fn, **pipes)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        yield start

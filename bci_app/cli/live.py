@@ -65,6 +65,7 @@ class Rig:
         """Give the seizure warning, run `session` to its end, release everything and give the summary."""
         run, subject = self.options.run, self.options.decoding.subject
         if isinstance(self.presenter, Window):
+            note("Flicker can trigger seizures. The window has the warning; Esc stops the flicker.")
             if not self.presenter.warn(accepted=self.options.screen.accept_warning):
                 note("Stopped at the seizure warning.")
                 return _summary(session.summary(0.0) | {"duration_s": 0.0, "recording": None}, self.simulated)

@@ -164,6 +164,16 @@ def test_cut_off_anywhere_gives_true_samples_and_a_warning_or_one_message(tmp_pa
     assert capfd.readouterr().err == ""
 
 
+@pytest.mark.timeout(30)
+def test_a_fif_file_whose_tags_form_a_ring_is_refused(tmp_path):
+    path = fif(tmp_path)
+    data = bytearray(path.read_bytes())
+    data[68:72] = (36).to_bytes(4, "big")  # the third tag points back to the second
+    path.write_bytes(data)
+    with pytest.raises(InputError, match="damaged"):
+        read_recording(path)
+
+
 def test_a_session_ending_in_the_zeros_of_a_full_disk_loses_under_a_second(tmp_path):
     path = session(tmp_path)
     data = path.read_bytes()

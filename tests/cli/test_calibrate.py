@@ -1,0 +1,90 @@
+import json
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from bci_app.decoders import DECODER_NAMES
+from bci_app.sources.person import Traits
+from bci_app.storage.readers import read_recording
+from bci_app.storage.unfinished import load_unfinished
+
+FAST = ("--subject", "ann", "--source", "synthetic", "--headless", "--fast", "--json")
+
+
+def labels(*results):
+    paths = [Path(result.lines[-1]["recording"]) for result in results]
+    return Counter(trial.label for path in paths for trial in read_recording(path).trials)
+
+
+def event(result, name):
+    return [line for line in result.lines if line["event"] == name]
+
+
+def test_one_calibration_serves_every_decoder(bci):
+    result = bci("calibrate", *FAST)
+    assert labels(result) == dict.fromkeys("ABCDEF", 5) | {"rest": 10}
+    assert event(result, "verdict")[0]["usable"]
+    left_s = [cue["left_s"] for cue in event(result, "cue")]
+    assert left_s[0] == pytest.approx(result.lines[-1]["duration_s"], rel=0.1)
+    for decoder in DECODER_NAMES:
+        summary = bci("control", *FAST, "--decoder", decoder, "--trials", 12).lines[-1]
+        assert summary["commands"] == 12
+        assert summary["accuracy"] >= 0.5, decoder
+
+
+def test_an_interrupted_calibration_resumes_with_nothing_lost(bci):
+    first = bci("calibrate", *FAST, "--blocks", 2, "--duration", 24)
+    assert not event(first, "verdict")
+    assert "Run the same command" in first.err
+    assert bci("calibrate", *FAST, "--layout", "yesno").refused("layout", "--restart")
+    second = bci("calibrate", *FAST, "--blocks", 2)
+    assert labels(first).total() == first.lines[-1]["trials"] > 0
+    assert labels(first, second) == dict.fromkeys("ABCDEF", 2) | {"rest": 4}
+    assert event(second, "verdict")
+    assert load_unfinished("ann") == []
+
+
+def test_a_clenched_jaw_is_repeated_and_kept_out_of_the_profile(bci, monkeypatch):
+    monkeypatch.setattr("bci_app.sources.synthetic.Traits", lambda s: Traits(s, clenches_per_min=3))
+    result = bci("calibrate", *FAST, "--blocks", 3)
+    spoilt = event(result, "spoilt")
+    assert spoilt
+    assert all("jaw" in line["reason"] and line["repeated"] for line in spoilt)
+    assert labels(result) == dict.fromkeys("ABCDEF", 3) | {"rest": 6}
+
+
+def test_dropped_frames_spoil_a_trial(bci, monkeypatch):
+    from dataclasses import replace
+
+    from stimuli.presenter import Windowless
+
+    show = Windowless.show
+    monkeypatch.setattr(
+        Windowless, "show", lambda s, *a: replace(f := show(s, *a), dropped=9 * (f.tick == 120))
+    )
+    result = bci("calibrate", *FAST, "--blocks", 1)
+    assert [line["reason"] for line in event(result, "spoilt")] == ["the screen dropped frames"]
+    assert labels(result) == dict.fromkeys("ABCDEF", 1) | {"rest": 2}
+
+
+def test_a_person_who_looks_at_nothing_is_reported_unusable(bci):
+    assert not event(bci("calibrate", *FAST, "--person", "resting"), "verdict")[0]["usable"]
+
+
+def test_calibrating_from_a_replayed_recording(bci, recordings):
+    source = ("--source", f"file:{recordings / 'led3/p03_run1_raw.fif'}", "--frequencies", "13,17,21")
+    result = bci("calibrate", "--subject", "ann", *source, "--fast", "--json")
+    assert labels(result).total() == 32
+    assert event(result, "verdict")[0]["usable"]
+
+
+def test_a_subject_is_needed(bci):
+    assert bci("calibrate", "--fast").refused("--subject")
+
+
+def test_version_1_of_an_unfinished_calibration_opens(bci_home):
+    (bci_home / "subjects/ann").mkdir(parents=True)
+    sample = {"format_version": 1, "recordings": ["/data/one.xdf"]}
+    (bci_home / "subjects/ann/unfinished-calibration.json").write_text(json.dumps(sample))
+    assert load_unfinished("ann") == [Path("/data/one.xdf")]

@@ -1,0 +1,77 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import ImageGrab
+
+from bci_app.storage.readers import read_recording
+
+
+def test_pixels_match_the_sequences_frame_by_frame(screen):
+    script = Path(__file__).with_name("read_back.py")
+    done = subprocess.run(
+        [sys.executable, script], env=os.environ | {"DISPLAY": screen}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    seen, frame = json.loads(done.stdout), np.arange(60)[:, None]
+    assert np.array_equal(seen["six"], 255 * (frame % np.arange(4, 10) == 0))
+    sine = (1 + np.sin(2 * np.pi * np.arange(6, 16.5, 0.5) * frame / 60)) / 2
+    assert np.abs(seen["harmonic21"] - 255 * sine).max() <= 1
+    red, black, off = [255, 0, 0], [0, 0, 0], [15, 15, 15]
+    assert seen["checkerboard"] == [[red, black, off], [black, red, off], [red, black, off]]
+    assert "seizure warning" in seen["unwarned"]
+    assert seen["vsync"] is False
+
+
+@pytest.fixture
+def demo(screen, require, start_bci):
+    """`bci demo` at its seizure warning, and a function that presses a key."""
+    require(shutil.which("xdotool"), "xdotool is not installed")
+    process = start_bci("demo", "--json", DISPLAY=screen)
+    assert "no vertical sync" in process.stderr.readline()
+    assert "seizures" in process.stderr.readline()
+    deadline_s = time.monotonic() + 60
+    while not ImageGrab.grab(xdisplay=screen).getbbox() and time.monotonic() < deadline_s:
+        time.sleep(0.1)
+    return process, lambda key: subprocess.run(["xdotool", "key", key], env=os.environ | {"DISPLAY": screen})
+
+
+def test_nothing_flickers_behind_the_warning_and_esc_leaves(demo, screen):
+    process, press = demo
+    pictures = set()
+    for _ in range(8):
+        pictures.add(ImageGrab.grab(xdisplay=screen).tobytes())
+        time.sleep(0.13)
+    assert len(pictures) == 1
+    press("Escape")
+    summary = json.loads(process.communicate(timeout=60)[0])
+    assert (process.returncode, summary["commands"], summary["recording"]) == (0, 0, None)
+
+
+def test_the_demo_runs_in_a_window_pauses_and_stops_at_esc(demo):
+    process, press = demo
+
+    def await_event(name):
+        return next(event for event in map(json.loads, process.stdout) if event["event"] == name)
+
+    press("space")
+    await_event("command")
+    press("space")
+    paused = await_event("paused")
+    time.sleep(1)
+    press("space")
+    resumed = await_event("resumed")
+    await_event("command")
+    press("Escape")
+    summary = await_event("summary")
+    assert process.wait(60) == 0
+    assert 2 <= summary["commands"] < 30
+    times_s, frames, _ = read_recording(Path(summary["recording"])).log.flips.T
+    assert set(frames[(times_s > paused["time_s"] + 0.5) & (times_s < resumed["time_s"])]) == {-1}
+    assert frames.max() > 100
