@@ -73,8 +73,8 @@ class Copying:
             last, wanted = text[-1], goal[shared]
             if last.isalpha() and plain(last) == plain(wanted):  # it lacks its capital, its accent or both
                 return missing - (0.75 if last.isupper() == wanted.isupper() else 0.5)
-            if draft.spaced and draft.typed(wanted).text == goal[: shared + 1]:
-                return missing
+            if draft.spaced:  # a mark takes the space away; a letter, as in a.m., needs it deleted first
+                return missing + 0.5 * (draft.typed(wanted).text != goal[: shared + 1])
         # A space that is only due has still to be typed if the text ends there, or a mark follows it.
         due = draft.spaced and not wrong and not goal[shared : shared + 1].isalnum()
         return wrong + missing + 0.5 * due
