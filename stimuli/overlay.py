@@ -20,18 +20,18 @@ class Overlay:
             *size, gl.GL_RGBA, min_filter=gl.GL_NEAREST, mag_filter=gl.GL_NEAREST
         )
         self._worker = ThreadPoolExecutor(1, "painter")
-        self._scene: Scene | None = None
+        self._subject: tuple[Painter, Scene] | None = None
         self._painting: Future[bytes] | None = None
         self.load(Image.new("RGBA", size))
 
     def load(self, picture: Image.Image) -> None:
-        self._scene = self._painting = None
+        self._subject = self._painting = None
         self._upload(picture.tobytes())
 
     def follow(self, painter: Painter, scene: Scene, *, wait_s: float = 0.0) -> None:
         """Start painting `scene` if it is new, and take up a painting that is finished."""
-        if self._painting is None and scene != self._scene:
-            self._scene = scene
+        if self._painting is None and (painter, scene) != self._subject:
+            self._subject = (painter, scene)
             self._painting = self._worker.submit(lambda: painter.paint(scene).tobytes())
         if self._painting and (wait_s or self._painting.done()):
             self._upload(self._painting.result(wait_s))

@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 from typing import Any
 
 import numpy as np
-from PIL import Image, ImageColor
+from PIL import ImageColor
 
 from stimuli.clock import Clock
 from stimuli.errors import BciError, InputError
@@ -127,12 +127,6 @@ class Window:
         time_s = self._clock.now()
         tick, dropped = self._counter.landed(time_s)
         return Flip(tick, time_s, dropped)
-
-    def screenshot(self) -> Image.Image:
-        """The pixels on the screen."""
-        picture: Image.Image = self._window.getMovieFrame()
-        self._window.movieFrames.clear()
-        return picture
 
     def close(self) -> None:
         self._overlay.close()

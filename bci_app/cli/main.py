@@ -35,10 +35,7 @@ def _root(
 
 
 for _name in _COMMANDS:
-    try:
-        app.command(_name)(getattr(import_module(f"bci_app.cli.{_name}"), _name))
-    except ModuleNotFoundError:
-        continue
+    app.command(_name)(getattr(import_module(f"bci_app.cli.{_name}"), _name))
 
 
 def run(arguments: list[str]) -> int:

@@ -52,9 +52,13 @@ def test_a_session_its_replay_and_decode_agree(bci, pace):
     assert decisions(bci("decode", path, "--json").lines) == decisions(live.commands)
 
 
-@pytest.mark.parametrize(("name", "file"), [("led3", "p03_run1_raw.fif"), ("keypad12", "p07_run1-epo.fif")])
-def test_replaying_a_real_recording_agrees_with_decode(bci, recordings, name, file):
-    path, options = recordings / name / file, ("--layout", recordings / name / "layout.toml", "--window", 1)
+@pytest.mark.parametrize(
+    ("name", "file", "window_s"),
+    [("led3", "p03_run1_raw.fif", 2), ("keypad12", "p07_run1-epo.fif", 1)],  # the windows of score.py
+)
+def test_replaying_a_real_recording_agrees_with_decode(bci, recordings, name, file, window_s):
+    path = recordings / name / file
+    options = ("--layout", recordings / name / "layout.toml", "--window", window_s)
     replay = bci("control", "--source", f"file:{path}", *options, *FAST)
     assert decisions(replay.commands) == decisions(bci("decode", path, *options, "--json").lines)
     assert replay.lines[-1]["accuracy"] > 0.5

@@ -1,6 +1,9 @@
 """Run under Xvfb by test_window.py: prints what the real window shows, frame by frame."""
 
 import json
+import os
+
+from PIL import ImageGrab
 
 from stimuli import BciError, Layout, frame_levels, load_layout
 from stimuli.clock import RealClock
@@ -8,12 +11,17 @@ from stimuli.scene import Scene
 from stimuli.window import Window
 
 
+def screenshot():
+    """From the X server, so that nothing of the presenter's stands between."""
+    return ImageGrab.grab(xdisplay=os.environ["DISPLAY"])
+
+
 def pixel(picture, box, x=0.12, y=0.12):
     left, top, right, bottom = box
     return picture.getpixel((left + int(x * (right - left)), top + int(y * (bottom - top))))[:3]
 
 
-window = Window(RealClock(), size=(640, 360))
+window = Window(RealClock(), size=(1280, 720))
 seen = {"vsync": window.timing.vsync}
 window.prepare(load_layout("six"), Scene())
 try:
@@ -28,7 +36,7 @@ for name in ("six", "harmonic21"):
     seen[name] = []
     for levels in frame_levels(layout, range(60)):
         window.show(Scene(), levels)
-        picture = window.screenshot()
+        picture = screenshot()
         seen[name].append([pixel(picture, box)[0] for box in window.painter.boxes])
 
 targets = [{"label": "A", "frequency": 30, "colour": "#ff0000"}, {"label": "B", "frequency": 15}]
@@ -37,7 +45,7 @@ window.prepare(layout, scene)
 seen["checkerboard"] = []
 for levels in frame_levels(layout, range(3)):
     window.show(scene, levels)
-    picture, (on, off) = window.screenshot(), window.painter.boxes
+    picture, (on, off) = screenshot(), window.painter.boxes
     seen["checkerboard"].append([pixel(picture, on), pixel(picture, on, x=0.37), pixel(picture, off)])
 window.close()
 print(json.dumps(seen))

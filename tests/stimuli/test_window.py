@@ -8,9 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import pyxdf
 from PIL import ImageGrab
-
-from bci_app.storage.readers import read_recording
 
 
 def test_pixels_match_the_sequences_frame_by_frame(screen):
@@ -63,15 +62,21 @@ def test_the_demo_runs_in_a_window_pauses_and_stops_at_esc(demo):
     press("space")
     await_event("command")
     press("space")
-    paused = await_event("paused")
+    await_event("paused")
     time.sleep(1)
     press("space")
-    resumed = await_event("resumed")
+    await_event("resumed")
     await_event("command")
     press("Escape")
     summary = await_event("summary")
     assert process.wait(60) == 0
     assert 2 <= summary["commands"] < 30
-    times_s, frames, _ = read_recording(Path(summary["recording"])).log.flips.T
-    assert set(frames[(times_s > paused["time_s"] + 0.5) & (times_s < resumed["time_s"])]) == {-1}
+    streams = {stream["info"]["name"][0]: stream for stream in pyxdf.load_xdf(summary["recording"])[0]}
+    markers, flips = streams["Markers"], streams["Flips"]
+    events = [json.loads(row[0]) for row in markers["time_series"]]
+    pause = next(i for i, event in enumerate(events) if "Space" in event.get("reason", ""))
+    resume = next(i for i, event in enumerate(events) if i > pause and event["event"] == "resumed")
+    first, last = np.searchsorted(flips["time_stamps"], markers["time_stamps"][[pause, resume]])
+    frames = flips["time_series"][:, 0]
+    assert set(frames[first + 2 : last]) == {-1}  # a frame may have been on its way
     assert frames.max() > 100
