@@ -1,9 +1,11 @@
+import atexit
 import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import uuid
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +16,14 @@ from hypothesis import settings
 ROOT = Path(__file__).parent.parent
 
 # liblsl reads this once, at first use, here and in every process that the tests start.
-os.environ["LSLAPICFG"] = str(ROOT / "tests" / "lsl_loopback.cfg")
+# A session id of its own hides the streams of other test processes.
+_LOOPBACK = (ROOT / "tests" / "lsl_loopback.cfg").read_text()
+_SCRATCH = Path(tempfile.mkdtemp(prefix="bci-tests-"))
+atexit.register(shutil.rmtree, _SCRATCH, ignore_errors=True)
+(_SCRATCH / "lsl.cfg").write_text(_LOOPBACK.replace("[lab]", f"[lab]\nSessionID = {uuid.uuid4().hex}"))
+os.environ["LSLAPICFG"] = str(_SCRATCH / "lsl.cfg")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ["BCI_HOME"] = str(Path(tempfile.gettempdir()) / "bci-tests-unused")
+os.environ["BCI_HOME"] = str(_SCRATCH / "home")
 # No test may flicker on the developer's own screen.
 os.environ.pop("DISPLAY", None)
 os.environ.pop("WAYLAND_DISPLAY", None)

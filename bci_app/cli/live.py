@@ -93,7 +93,7 @@ class Rig:
             folder=run.out or data_dir() / "recordings",
             about=about,
             send=self._send,
-            lag_s=load_lag_s() if real_screen else 0.0,
+            lag_s=load_lag_s(self.source.info.name, self.presenter.refresh_hz) if real_screen else 0.0,
         )
         with self._stack, closing(live):
             if on_recording:
@@ -137,7 +137,14 @@ def open_rig(
     with ExitStack() as stack:
         # A calibration's noise must not come again in the sessions that test it.
         seed = 2 * options.run.seed + calibrating
-        source = options.source.open(clock, options.device, options.reading, recording=replayed, seed=seed)
+        source = options.source.open(
+            clock,
+            options.device,
+            options.reading,
+            recording=replayed,
+            seed=seed,
+            channels=setup.settings.channels,
+        )
         info, layout = stack.enter_context(closing(source)).info, setup.settings.layout
         channels = setup.settings.channels or info.visual or None
         if not setup.profile:

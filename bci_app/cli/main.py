@@ -1,5 +1,6 @@
 """The `bci` program: its commands, and how a failure reaches the user."""
 
+import signal
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -60,4 +61,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    # Unwinding releases the device, where the default would leave it streaming.
+    for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
+        signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     sys.exit(run(sys.argv[1:]))

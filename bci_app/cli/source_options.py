@@ -1,5 +1,6 @@
 """The options that say where EEG comes from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -48,6 +49,7 @@ class SourceOptions:
         *,
         recording: "Recording | None" = None,
         seed: int = 0,
+        channels: Sequence[str] | None = None,
     ) -> "Source":
         """Open the source. Pass the `recording` if it has been read already."""
         from bci_app.sources.replay import Replay
@@ -69,7 +71,7 @@ class SourceOptions:
             raise InputError(
                 f"--fast cannot hurry '{self.source}'. Leave it out, or use synthetic or file:PATH."
             )
-        source = device.open(self.source or "", rate_hz=reading.rate, unit=reading.unit)
+        source = device.open(self.source or "", rate_hz=reading.rate, unit=reading.unit, channels=channels)
         for remark in source.info.notes:
             note(remark)
         return source

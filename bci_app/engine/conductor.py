@@ -19,7 +19,7 @@ from bci_app.engine.messages import (
     Ticket,
 )
 from bci_app.engine.pipeline import Pipeline
-from bci_app.engine.rules import Decision, Onset
+from bci_app.engine.rules import UNSURE, Decision, Onset
 from bci_app.engine.session import INTERRUPTED, Event, Session
 from bci_app.engine.settings import Decoding
 from bci_app.storage.recorder import Recorder
@@ -109,8 +109,8 @@ class Conductor:
             self._health.check()
             self._report_channels(self._health.left_out)
 
-    def _advance(self) -> None:
-        """Ask the session for its next trial."""
+    def _advance(self, sample: int | None = None) -> None:
+        """Ask the session for its next trial, after a decision at `sample`."""
         if self.paused or self._first_s is None or self._exhausted:
             return
         while (
@@ -130,7 +130,10 @@ class Conductor:
             ticket.at_s = self._first_s + trial.onset / self._pipeline.rate_hz
             self._begin(ticket, trial.onset)
         elif self.self_paced:
-            self._pipeline.rule.begin(Onset(self._pipeline.signal.count, plan.prior))
+            sample = self._pipeline.signal.count if sample is None else sample
+            self._pipeline.rule.begin(Onset(sample, plan.prior))
+            if plan.patience_s:
+                ticket.deadline = sample + round(plan.patience_s * self._pipeline.rate_hz)
         if plan.announce:
             self._send({"event": plan.announce["event"], "time_s": self.time_s} | plan.announce)
         self._compose()  # the scene must be up before its flicker
@@ -145,6 +148,7 @@ class Conductor:
 
     def _decided(self, decisions: Iterable[Decision]) -> None:
         for decision in decisions:
+            self._lose_patience(decision.sample)
             if not self._open or (self.self_paced and decision.target is None):
                 continue
             ticket = self._open.popleft()
@@ -158,7 +162,13 @@ class Conductor:
             if not self._health:
                 self._report_channels(decision.left_out)
             if ticket is self.ticket:
-                self._advance()
+                self._advance(decision.sample)
+        self._lose_patience(self._pipeline.signal.count)
+
+    def _lose_patience(self, sample: int) -> None:
+        while self._open and (deadline := self._open[0].deadline) is not None and deadline < sample:
+            self._close(self._open.popleft(), Decision(deadline, None, None, problem=UNSURE), void=False)
+            self._advance(deadline)
 
     def _close(self, ticket: Ticket, decision: Decision, *, void: bool) -> None:
         ticket.over = True

@@ -15,6 +15,7 @@ class Ticket:
     duration_s: float
     onset: int | None = None  # classifier: its sample, once known
     at_s: float | None = None  # classifier: when a replayed trial starts
+    deadline: int | None = None  # classifier: the sample at which a self-paced plan's patience ends
     over: bool = False  # classifier: decided or cancelled
     flip_s: float | None = None  # presenter: when its first frame was shown
     dropped: int = 0  # presenter: frames missed while it flickered

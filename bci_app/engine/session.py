@@ -21,6 +21,7 @@ class Plan:
     duration_s: float | None = None  # of the flicker; None is the decoder's window
     repeatable: bool = False  # if it is spoilt, the recording marks it void
     strict: bool = False  # dropped frames spoil it
+    patience_s: float | None = None  # self-paced, how long to wait for a command
     announce: Event | None = None  # sent when the trial is planned
 
 
@@ -39,7 +40,7 @@ class Session(Protocol):
         """Take a trial's outcome, and say what to send. The engine adds `time_s` to each event.
 
         It is called once for every plan, with no target where the EEG was unfit or the trial was
-        interrupted. Self-paced, it is called only for a target or an interruption.
+        interrupted. Self-paced, it is called only for a target, an interruption or the end of its patience.
         """
 
     def summary(self, duration_s: float) -> Event:
