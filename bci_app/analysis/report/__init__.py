@@ -5,12 +5,14 @@ from importlib.resources import files
 
 import jinja2
 
-from bci_app.analysis.report.outcome import add_outcome
-from bci_app.analysis.report.page import Page, Section, clock_time, visible
+from bci_app.analysis.report.calibration import add_calibration
+from bci_app.analysis.report.page import Page, Section, clock_time, counted, prose_html, visible
 from bci_app.analysis.report.quality import add_quality
+from bci_app.analysis.report.session import add_session, log_summary
 from bci_app.analysis.report.timing import add_timing
 from bci_app.engine.settings import Decoding
 from bci_app.storage.recording import Recording
+from stimuli.errors import InputError
 
 __all__ = ["Page", "build_page", "render"]
 
@@ -29,12 +31,15 @@ def build_page(recording: Recording, settings: Decoding | None, *, channels: Seq
     page = Page(
         _TITLES.get(about.get("session", ""), "Recording"), recording.path.name, bool(about.get("simulated"))
     )
-    add_outcome(page, recording, settings)
+    _add_outcome(page, recording, settings)
     add_quality(page, recording, settings.channels if settings else channels)
     if recording.log:
         add_timing(page, recording.log)
-        if not any(event["event"] == "summary" for event in recording.log.events):
+        summary = log_summary(recording.log)
+        if not summary:
             page.cautions.append("The session did not end normally. This page covers what was saved.")
+        elif left := summary.get("left"):
+            page.cautions.append(f"It was stopped with {counted(left, 'trial')} to go.")
     page.cautions += recording.warnings
     page.sections.append(Section("Set-up", rows=_set_up(recording, settings)))
     return page
@@ -44,8 +49,21 @@ def render(page: Page) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["visible"] = visible
+    environment.filters |= {"visible": visible, "prose_html": prose_html}
     return environment.from_string(files(__name__).joinpath("page.html").read_text("utf-8")).render(page=page)
+
+
+def _add_outcome(page: Page, recording: Recording, settings: Decoding | None) -> None:
+    page.headline = f"Only the signal of this {'simulated ' * page.simulated}recording can be judged."
+    if settings is None:
+        page.details.append("Its targets are not known. Give --layout or --frequencies to judge its trials.")
+    elif recording.log and recording.log.settings["session"] != "calibrate":
+        add_session(page, recording, recording.log, settings)
+    else:
+        try:
+            add_calibration(page, recording, settings)
+        except InputError as error:
+            page.details.append(str(error).replace(str(recording.path), recording.path.name))
 
 
 def _set_up(recording: Recording, settings: Decoding | None) -> list[tuple[str, str]]:

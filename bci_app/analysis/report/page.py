@@ -1,7 +1,9 @@
 """What a report holds. Every text here is plain: the template escapes it."""
 
 import base64
+import html
 import io
+import re
 from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
@@ -28,6 +30,7 @@ class Section:
     rows: list[tuple[str, str]] = field(default_factory=list)
 
     def draw(self, figure: Figure, caption: str) -> None:
+        figure.suptitle("")  # the section has the title
         file = io.BytesIO()
         write_png(figure, file)
         width_px = round(figure.get_figwidth() * _SCREEN_DPI)
@@ -53,11 +56,17 @@ class Page:
 
 def clock_time(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+    parts = zip((*divmod(minutes, 60), rest), ("h", "min", "s"), strict=True)
+    return " ".join(f"{count}\u00a0{unit}" for count, unit in parts if count) or f"{seconds:.1f}\u00a0s"
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def prose_html(text: str) -> str:
+    """`text` escaped, with the commands that it names set as code."""
+    return re.sub(r"`(bci [a-z ]+)`", r"<code>\1</code>", html.escape(visible(text)))
 
 
 def visible(text: str) -> str:

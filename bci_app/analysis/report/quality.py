@@ -11,6 +11,7 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator
 from scipy.signal import welch
 
 from bci_app.analysis.plots import literal
@@ -19,6 +20,7 @@ from bci_app.dsp.channels import pick_channels
 from bci_app.dsp.faults import rms
 from bci_app.dsp.filters import design
 from bci_app.dsp.front_end import FrontEnd
+from bci_app.storage.readers.contents import listed
 from bci_app.storage.recording import Recording
 
 _STEP_S = 2.0
@@ -67,19 +69,27 @@ def add_quality(page: Page, recording: Recording, channels: Sequence[str] | None
         caption = "Before the filters. A peak at 50 or 60 Hz is mains, and one near 10 Hz may be alpha."
         section.draw(_spectrum(recording, picks, quality), caption)
 
-    poor = [
-        f"{name} ({Counter(row[row != ''].tolist()).most_common(1)[0][0]}, {(row != '').mean():.0%} of the time)"
-        for name, row in zip(quality.names, quality.faults, strict=True)
-        if (row != "").mean() >= _OFTEN
-    ]
-    if poor:
-        more = f" and {len(poor) - 8} more" if len(poor) > 8 else ""
-        page.cautions.append(f"Poor signal on {', '.join(poor[:8])}{more}. Check the contact.")
+    if poor := _poor_channels(quality):
+        page.cautions.append(f"Poor signal: {poor}. Check the contact.")
     pauses = [event for event in recording.log.events if event["event"] == "paused"] if recording.log else []
     section.rows = [(f"Paused at {clock_time(pause['time_s'])}", pause["reason"]) for pause in pauses[:20]]
     if pauses:
         reason = Counter(pause["reason"] for pause in pauses).most_common(1)[0][0]
         page.cautions.append(f"The session paused {counted(len(pauses), 'time')}: {reason}.")
+
+
+def _poor_channels(quality: Quality) -> str:
+    """Like `O1, O2 flat 40% of the time`, the worst first."""
+    alike: dict[tuple[int, str], list[str]] = {}
+    for name, row in zip(quality.names, quality.faults, strict=True):
+        faults = Counter(row[row != ""].tolist())
+        if (share := faults.total() / len(row)) >= _OFTEN:
+            alike.setdefault((round(100 * share), faults.most_common(1)[0][0]), []).append(name)
+    worst = sorted(alike.items(), reverse=True)
+    parts = [f"{listed(names)} {fault} {percent}% of the time" for (percent, fault), names in worst[:4]]
+    if others := [name for _, names in worst[4:] for name in names]:
+        parts.append(f"also {listed(others)}")
+    return "; ".join(parts)
 
 
 def _over_time(quality: Quality) -> Figure:
@@ -119,6 +129,7 @@ def _spectrum(recording: Recording, picks: list[int], quality: Quality) -> Figur
     axes = figure.subplots()
     axes.semilogy(hz[shown], np.sqrt(np.median(spectra, axis=0)[shown]).clip(1e-4), linewidth=1.2)
     axes.set(xlabel="Frequency (Hz)", ylabel="\u00b5V/\u221aHz", xlim=(0, hz[shown][-1]))
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.tick_params(axis="y", which="minor", labelleft=False)
     axes.spines[["top", "right"]].set_visible(False)

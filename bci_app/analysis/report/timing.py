@@ -16,13 +16,14 @@ def add_timing(page: Page, log: SessionLog) -> None:
 
 
 def _frames(page: Page, section: Section, log: SessionLog) -> None:
-    screen, (times_s, _, drops) = log.settings.get("screen"), log.flips.T
+    # As in the session's summary, only a frame missed during flicker counts.
+    screen, (times_s, _, drops) = log.settings.get("screen"), log.flips[log.flips[:, 1] > 0].T
     dropped = int(drops.sum())
     if not screen:
         section.notes.append("The session ran without a window, so no real screen was measured.")
         return
     share = dropped / max(1, len(drops) + dropped)
-    section.tiles = [(f"{dropped:,}", f"dropped, {share:.2%} of the frames")]
+    section.tiles = [(f"{dropped:,}", f"dropped, {share:.1%} of the flicker")]
     if screen["measured_hz"]:
         section.tiles.append(
             (f"{screen['measured_hz']:.2f} Hz", f"measured; drawn for {screen['refresh_hz']:.5g} Hz")
@@ -40,7 +41,7 @@ def _frames(page: Page, section: Section, log: SessionLog) -> None:
             "Close other programs, and turn off power saving."
         )
     if dropped:
-        figure = _over_time(times_s[drops > 0], drops[drops > 0], "Frames dropped", times_s[-1])
+        figure = _over_time(times_s[drops > 0], drops[drops > 0], "Frames", times_s[-1])
         section.draw(figure, "Each stem is a stall, as tall as the frames that it cost.")
 
 
@@ -55,7 +56,7 @@ def _latency(section: Section, log: SessionLog) -> None:
         figures = zip(
             np.percentile(latencies_ms, [50, 95, 100]), ["median", "95th percentile", "longest"], strict=True
         )
-        section.tiles = [(f"{value:.1f} ms", name) for value, name in figures]
+        section.tiles = [(f"{value:,.1f} ms", name) for value, name in figures]
         times_s = np.array([decision["time_s"] for decision in decisions])
         figure = _over_time(times_s, latencies_ms, "Latency (ms)", times_s[-1])
         section.draw(figure, "From the arrival of a window's last sample to its decision.")

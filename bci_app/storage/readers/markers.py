@@ -176,7 +176,9 @@ def _recognised(markers: Sequence[Marker], rate_hz: float, warnings: list[str]) 
     ]
     chosen = next((group for group in candidates if _paced_like_trials(group, rate_hz)), [])
     taken = {marker.text for marker in chosen}
-    left_out = listed(marker.text for marker in meant if marker.text not in taken)
+    # Beside trials, the start and end of a block are no news.
+    others = [*named, *flickers] if chosen else meant
+    left_out = listed(marker.text for marker in others if marker.text not in taken)
     if left_out:
         warnings.append(f"has markers that were not taken for trials: {left_out}. {_REMEDY}")
     return [replace(m, text=_target_of(m)) if _PROTOCOL.fullmatch(_words(m)) else m for m in chosen]

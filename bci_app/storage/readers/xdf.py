@@ -38,12 +38,12 @@ logging.getLogger("pyxdf").addHandler(logging.NullHandler())
 def read_xdf(path: Path, wanted: str | None) -> Contents | Recording:
     chunks = sound_chunks(read_bytes(path))
     warnings = ["is cut off or damaged. What is whole was read."] if chunks.damaged else []
+    if chunks.unclosed and not chunks.damaged:
+        warnings.append("was not closed by its recorder, so its end may be cut off.")
     if session_file.is_ours(_load(as_file(chunks.headers), synchronize=False)):
         # Our events count samples, so nothing after a hole could be placed.
         streams = _load(as_file(chunks.headers, chunks.stretches[0]), synchronize=False)
         return session_file.from_streams(path, streams, warnings)
-    if chunks.unclosed and not chunks.damaged:
-        warnings.append("was not closed by its recorder, so its end may be cut off.")
     streams = _load(as_file(chunks.headers, *chunks.stretches), synchronize=True)
     stream = _eeg_stream(streams, wanted, warnings)
     timeline = fit_timeline(stream["time_stamps"])
