@@ -70,6 +70,7 @@ class Cadence:
             if ticket.at_s is None and not conductor.self_paced:
                 self._acquisition.mark(ticket, flip.time_s)
         elif frame is not None and ticket:
+            ticket.shown += 1
             ticket.dropped += flip.dropped
             self.dropped += flip.dropped
         if self._person:

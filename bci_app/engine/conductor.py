@@ -27,7 +27,9 @@ from bci_app.storage.recording import Trial
 from stimuli.clock import Clock
 
 BY_USER = "Space was pressed. Press it again to go on"
+STUTTERING = "The screen is dropping frames, which causes errors. Close other programs."
 _MAX_DROPPED_S = 0.04  # of a strict trial; the phase is regained, so a frame or two do no harm
+_STUTTER = 0.1  # dropped frames for each one shown, above which the person is told
 
 
 class Conductor:
@@ -60,7 +62,7 @@ class Conductor:
         self._first_s: float | None = None
         self._arrived_s = 0.0
         self._left_out: dict[str, str] = {}
-        self._user_paused = self._exhausted = False
+        self._user_paused = self._exhausted = self._stuttering = False
         self.notices: deque[FromPresenter] = deque()
         self.ticket: Ticket | None = None
         self.scene = session.scene
@@ -152,6 +154,7 @@ class Conductor:
             if not self._open or (self.self_paced and decision.target is None):
                 continue
             ticket = self._open.popleft()
+            self._stuttering = ticket.dropped > _STUTTER * ticket.shown
             if ticket.plan.strict and ticket.dropped / self._refresh_hz > _MAX_DROPPED_S:
                 decision = replace(decision, target=None, problem="the screen dropped frames")
             line = decision.describe(self._settings.layout.labels, self._pipeline.rate_hz)
@@ -205,7 +208,8 @@ class Conductor:
     def _compose(self) -> None:
         scene = self._session.scene
         poor = self._left_out and f"Poor signal: {describe_faults(self._left_out)}."
-        warning = " ".join(filter(None, [poor or "", scene.warning, self._screen_warning]))
+        screen = STUTTERING if self._stuttering else self._screen_warning
+        warning = " ".join(filter(None, [poor or "", scene.warning, screen]))
         scene = replace(
             scene, warning=warning, banner=f"Paused: {self.paused}." if self.paused else scene.banner
         )

@@ -18,7 +18,8 @@ class Ticket:
     deadline: int | None = None  # classifier: the sample at which a self-paced plan's patience ends
     over: bool = False  # classifier: decided or cancelled
     flip_s: float | None = None  # presenter: when its first frame was shown
-    dropped: int = 0  # presenter: frames missed while it flickered
+    shown: int = 0  # presenter: frames of its flicker
+    dropped: int = 0  # presenter: frames missed among them
 
 
 @dataclass(frozen=True)

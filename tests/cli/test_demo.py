@@ -2,6 +2,8 @@ import json
 import signal
 import subprocess
 import sys
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,7 @@ import pyxdf
 
 import bci_app
 from bci_app.storage.readers import read_recording
+from stimuli.presenter import Windowless
 
 FAST = ("--headless", "--fast", "--json")
 
@@ -144,6 +147,21 @@ def test_a_failure_in_a_thread_closes_everything_and_gives_one_message(bci, bci_
     (path,) = bci_home.rglob("*.xdf")
     assert all("footer" in stream for stream in pyxdf.load_xdf(path)[0])
     assert bci("demo", "--headless", "--duration", 0.2).status == 0  # the board was released
+
+
+def test_a_screen_that_drops_frames_says_so_while_it_lasts(bci, monkeypatch):
+    show, warnings = Windowless.show, []
+
+    def stuttering(presenter, scene, levels):
+        warnings.append(scene.warning)
+        flip = show(presenter, scene, levels)
+        return replace(flip, dropped=int(20 <= flip.tick < 60))
+
+    monkeypatch.setattr(Windowless, "show", stuttering)
+    assert bci("demo", *FAST, "--trials", 3).lines[-1]["dropped_frames"] == 40
+    before, during, after = (warning for warning, _ in groupby(warnings))
+    assert (before, after) == ("", "")
+    assert "dropping frames" in during
 
 
 def test_from_python_commands_reach_a_callback():
