@@ -36,7 +36,7 @@ class ActiViewSource(Reconnecting):
                 "and the number of channels on its TCP Server tab with --channel-count."
             )
         check_signal(count, rate_hz, name)
-        inputs = [Input(label, label not in _EXTERNAL, "uV") for label in channel_labels(count)]
+        inputs = [Input(label, unit="uV") for label in channel_labels(count)]
         super().__init__(
             lambda: _Connection(host, port, count, Montage(name, rate_hz, inputs, device, wanted=wanted)),
             patience_s=_PATIENCE_S,

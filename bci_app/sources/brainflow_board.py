@@ -66,6 +66,11 @@ def find_board(text: str) -> BoardIds:
     raise InputError(f"BrainFlow has no board '{text}'. {suggest(name, _BOARDS)}")
 
 
+class _Shim(BoardShim):
+    def __del__(self) -> None:
+        """BrainFlow's own would release whichever session has the same parameters by then."""
+
+
 class _Board:
     def __init__(self, board: BoardIds, device: Device, wanted: Sequence[str]) -> None:
         name = f"BrainFlow board {next(known for known, one in _BOARDS.items() if one == board)}"
@@ -84,8 +89,8 @@ class _Board:
         self._time_row, self._counter_row = rows["timestamp_channel"], rows.get("package_num_channel")
         self._counter = PacketCounter(rate_hz, **_COUNTERS[kind]) if kind in _COUNTERS else None
 
-        self._shim = BoardShim(board.value, parameters)
-        prepared = False
+        self._shim = _Shim(board.value, parameters)
+        prepared, self._held = False, True
         try:
             self._shim.prepare_session()
             prepared = True
@@ -117,8 +122,10 @@ class _Board:
         return Chunk(self._montage(sent.T), times_s, lost)
 
     def close(self) -> None:
-        with suppress(BrainFlowError):
-            self._shim.release_session()
+        held, self._held = self._held, False
+        if held:
+            with suppress(BrainFlowError):
+                self._shim.release_session()
 
 
 def _wall_clock_lead_s() -> float:
@@ -141,6 +148,8 @@ def _inputs(rows: dict[str, Any]) -> list[Input]:
 
 def _parameters(board: BoardIds, device: Device, name: str) -> BrainFlowInputParams:
     parameters = BrainFlowInputParams()
+    if board in (BoardIds.GANGLION_BOARD, BoardIds.GANGLION_NATIVE_BOARD):
+        parameters.other_info = "fw:auto"  # BrainFlow would decode firmware 2's packets as firmware 3's
     defaults = vars(parameters)
     for key, value in device.board_options.items():
         if key not in defaults:

@@ -10,14 +10,21 @@ class PacketCounter:
         self._rate_hz, self._step, self._samples = rate_hz, step, samples
         self._packets = period // step
         self._last: tuple[float, float] | None = None
+        self._stood_still = False
 
     def lost_before(self, counts: np.ndarray, times_s: np.ndarray) -> np.ndarray:
         """How many samples are missing before each of these."""
         packets = np.nan_to_num(counts.astype(float), posinf=0, neginf=0) // self._step
+        first = self._last is None
         last_packet, last_s = self._last or (packets[0], times_s[0])
         self._last = packets[-1], times_s[-1]
-        # A repeated number is the rest of a packet, not a whole turn of the counter.
-        skipped = np.maximum(np.diff(packets, prepend=last_packet) % self._packets - 1, 0)
+        steps = np.diff(packets, prepend=last_packet) % self._packets
+        # A Daisy sample that lost its first half comes with the last one's number, but it is there.
+        stale = np.concatenate(([self._stood_still], steps == 0)) & (self._samples == 1)
+        stale[1] &= not first
+        self._stood_still = bool(stale[-1])
+        # A repeated number is never a whole turn of the counter.
+        skipped = np.maximum(steps - 1 - stale[:-1], 0)
         lost = skipped.astype(np.int64) * self._samples
         if lost.any():
             # Only the time can say how often the counter went round. The sample clock checks the outcome.

@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from bci_app.dsp.units import microvolts_per
+from stimuli.errors import InputError
 from stimuli.presets import load_preset, preset_names
 
 
@@ -55,6 +56,10 @@ class Device(_Strict):
         patterns = (*self.not_eeg, self.counter, self.interpolated)
         return any(fnmatchcase(label.casefold(), pattern.casefold()) for pattern in patterns)
 
+    def fits(self, labels: list[str]) -> bool:
+        present = {label.casefold() for label in labels}
+        return bool(self.recognise) and present >= {label.casefold() for label in self.recognise}
+
     def known_caps(self) -> tuple[Cap, ...]:
         return self.cap or (load_device(self.caps).cap if self.caps else ())
 
@@ -63,10 +68,21 @@ def load_device(name_or_path: str) -> Device:
     return load_preset("device", name_or_path, Device)
 
 
+def layered(base: Device, own: Device) -> Device:
+    """`own`, with what it leaves open filled in from `base`."""
+    given = {key: getattr(own, key) for key in own.model_fields_set}
+    if own.electrodes:  # what `base` knows of the usual places no longer holds
+        given.setdefault("visual", ())
+    return base.model_copy(update=given | {"board_options": base.board_options | own.board_options})
+
+
 def recognised(device: Device, labels: list[str]) -> Device:
-    """`device`, with what it leaves open filled in from the preset that these channel labels point to."""
-    present = {label.casefold() for label in labels}
-    for preset in map(load_device, preset_names("device")):
-        if preset.recognise and present >= {label.casefold() for label in preset.recognise}:
-            return preset.model_copy(update={key: getattr(device, key) for key in device.model_fields_set})
+    """`device`, filled in from the preset that these channel labels point to."""
+    for name in preset_names("device"):
+        if (preset := load_device(name)).fits(labels):
+            if device.recognise and not device.fits(labels):
+                raise InputError(
+                    f"The stream has the channels of another device, '{name}'. Use --source {name}."
+                )
+            return layered(preset, device)
     return device

@@ -23,7 +23,7 @@ from stimuli.errors import InputError, suggest
 _FIND_S, _OPEN_S, _PATIENCE_S = 2.5, 3.0, 1.2
 _BUFFER_S = 30
 _GATHER_S = 0.002  # a sender of single samples at 2 kHz would otherwise wake us for each
-_SAME_CLOCK_S = 0.05
+_SAME_CLOCK_S, _FOREIGN_S = 0.05, 0.5
 _GLIDE = 1e-3  # seconds a second
 _INTERPOLATED_S = 0.06  # a longer run of made-up samples counts as lost
 _EEG_TYPES = ("", "eeg", "exg")
@@ -51,9 +51,7 @@ class LslSource(Reconnecting):
 
     def _find(self) -> pylsl.StreamInfo:
         def enough(streams: list[pylsl.StreamInfo], waited_s: float) -> bool:
-            new = any(
-                stream.uid() != self._uid and is_eeg_stream(stream) for stream in self._matches(streams)
-            )
+            new = any(stream.uid() != self._uid and _may_be_eeg(stream) for stream in self._matches(streams))
             settled = waited_s >= lsl_network.SURVEY_S and bool(self._matches(streams))
             return settled or (new and bool(self._name)) or self._closed
 
@@ -76,17 +74,21 @@ class LslSource(Reconnecting):
         return matches[0]
 
     def _matches(self, streams: list[pylsl.StreamInfo]) -> list[pylsl.StreamInfo]:
-        if self._name:
-            streams = [one for one in streams if self._name in (one.name(), one.source_id())] or [
-                one for one in streams if one.name().casefold() == self._name.casefold()
-            ]
-        else:
-            streams = [one for one in streams if is_eeg_stream(one)]
-        typed = [one for one in streams if one.type().casefold() == "eeg" and is_eeg_stream(one)]
-        return typed or [one for one in streams if is_eeg_stream(one)] or streams
+        if not self._name:
+            return eeg_streams(streams)
+        named = [one for one in streams if self._name in (one.name(), one.source_id())] or [
+            one for one in streams if one.name().casefold() == self._name.casefold()
+        ]
+        return eeg_streams(named) or named
 
 
-def is_eeg_stream(stream: pylsl.StreamInfo) -> bool:
+def eeg_streams(streams: list[pylsl.StreamInfo]) -> list[pylsl.StreamInfo]:
+    """Those of type EEG, or else those that may be."""
+    possible = list(filter(_may_be_eeg, streams))
+    return [one for one in possible if one.type().strip().casefold() == "eeg"] or possible
+
+
+def _may_be_eeg(stream: pylsl.StreamInfo) -> bool:
     return stream.channel_format() != pylsl.cf_string and stream.type().strip().casefold() in _EEG_TYPES
 
 
@@ -129,6 +131,8 @@ class _Inlet:
         sent, times_s = (np.concatenate(column) for column in zip(*parts, strict=True))
         if not len(times_s):
             return None
+        if not self._pulled_s and abs(times_s[-1] + self._offset_s - pylsl.local_clock()) > _FOREIGN_S:
+            self._measure_offset(_PATIENCE_S)  # another computer of the same name
         self._pulled_s = time.monotonic()
         times_s += self._corrections_s(len(times_s))
         eeg_uv = self._montage(sent)

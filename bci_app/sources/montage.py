@@ -54,7 +54,7 @@ class Montage:
         cap = self._cap(device, [labels[row] for row in eeg], wanted)
         named = self._placed(device.electrodes or cap.electrodes, labels, eeg)
         placed = list(named.values())
-        reference = device.reference or (cap.reference if not device.electrodes else "")
+        reference = device.reference or cap.reference or self._usual_reference(device)
         for label in (*wanted, reference):
             row = find_channel(label, labels)
             if row is not None and row not in named and find_channel(label, placed) is None:
@@ -65,15 +65,20 @@ class Montage:
 
         self._scale = self._scales(device.unit, [inputs[row] for row in named], len(placed))
         self._reference = self._find_reference(reference, channels)
-        self._referred = (np.arange(len(channels)) < len(placed)) & (
-            np.arange(len(channels)) != self._reference
-        )
+        electrode = [inputs[row].eeg and is_eeg_name(label) for row, label in named.items()]
+        self._referred = np.array(electrode) & (np.arange(len(channels)) != self._reference)
         self._last = np.full((len(channels), 1), np.nan, dtype=np.float32)
         self._unchanged = np.zeros(len(channels), dtype=np.int64)
 
-        visual = [site for site in (*device.visual, *cap.visual) if site in placed]
-        if not visual and len(channels) > len(placed):
-            visual = [placed[index] for index in pick_channels(placed, None)]
+        scalp = list(filter(is_eeg_name, placed))  # the user may have named a channel EOG or Photo
+        found = (find_channel(site, scalp) for site in device.visual or cap.visual)
+        visual = [scalp[index] for index in found if index is not None]
+        if device.visual and not visual:
+            self._notes.append(
+                f"{name} has none of the device's visual channels: {', '.join(device.visual)}."
+            )
+        if not visual and len(channels) > len(scalp):
+            visual = [scalp[index] for index in pick_channels(scalp, None)]
         if device.note and not device.electrodes:
             self._notes.append(device.note)
         self.info = SourceInfo(name, float(rate_hz), channels, tuple(visual), tuple(self._notes))
@@ -108,9 +113,20 @@ class Montage:
         if cap.electrodes and by_pin:
             return Cap(size=cap.size, reference=labels[cap.electrodes.index(cap.reference)])
         self._notes.append(
-            f"Assuming the standard cap of {cap.size} electrodes. For another, use --electrodes."
+            f"Assuming the standard cap of {cap.size} electrodes. "
+            "For a smaller one, send only its channels. For any other, use --electrodes."
         )
         return cap
+
+    def _usual_reference(self, device: Device) -> str:
+        """An amplifier whose caps name a reference applies none itself, whatever cap is on it."""
+        usual = [cap.reference for cap in device.known_caps() if cap.reference]
+        placed = [site for site in usual if find_channel(site, device.electrodes) is not None]
+        if usual and not placed:
+            self._notes.append(
+                "This amplifier applies no reference, which lets in mains hum. Name one with --reference."
+            )
+        return placed[0] if placed else ""
 
     def _placed(self, electrodes: Sequence[str], labels: list[str], eeg: list[int]) -> dict[int, str]:
         """The name of each EEG row in use."""

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from bci_app.sources.base import Source
-from bci_app.sources.devices import Device, load_device
+from bci_app.sources.devices import Device, layered, load_device
 from stimuli.errors import InputError, suggest
 from stimuli.presets import preset_names, validated
 
@@ -18,9 +18,9 @@ def open_device(spec: str, settings: Mapping[str, Any] = {}, *, wanted: Sequence
 
     `settings` are keys of a device file, and win over the preset's. `wanted` is as for `Montage`.
     """
-    preset = _preset(spec).model_dump(exclude_unset=True)
-    device = validated(Device, preset | dict(settings), "The device's options")
-    kind, _, detail = device.source.partition(":")
+    preset = _preset(spec)
+    device = layered(preset, validated(Device, {"source": preset.source, **settings}, "The device's options"))
+    kind, _, detail = (part.strip() for part in device.source.partition(":"))
     if kind.lower() == "lsl":
         from bci_app.sources.lsl import LslSource
 
@@ -32,7 +32,7 @@ def open_device(spec: str, settings: Mapping[str, Any] = {}, *, wanted: Sequence
     if kind.lower() == "actiview":
         from bci_app.sources.actiview import ActiViewSource
 
-        return ActiViewSource(detail, device, wanted=wanted)
+        return ActiViewSource(detail, layered(load_device("biosemi-actiview"), device), wanted=wanted)
     raise InputError(
         f"The device file {spec} has source = '{device.source}'. "
         "Use lsl:NAME, brainflow:BOARD or actiview:HOST:PORT."
@@ -41,13 +41,11 @@ def open_device(spec: str, settings: Mapping[str, Any] = {}, *, wanted: Sequence
 
 def _preset(spec: str) -> Device:
     kind, presets = spec.partition(":")[0].lower(), preset_names("device")
-    if kind == "actiview":
-        return load_device("biosemi-actiview").model_copy(update={"source": spec})
     if kind in _KINDS:
         return Device(source=spec)
     if spec.lower() in presets:
         return load_device(spec.lower())
-    if spec.lower().endswith(".toml"):
+    if spec.lower().endswith((".toml", ".toml.txt")):  # Notepad adds the .txt
         return load_device(spec)
     if Path(spec).suffix and Path(spec).is_file():
         raise InputError(f"There is no source '{spec}'. To replay that recording, use --source file:{spec}.")
