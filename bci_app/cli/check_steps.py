@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict
 
 from bci_app.analysis.checkup import Finding
-from bci_app.analysis.checkup.photodiode import measure_lag
+from bci_app.analysis.checkup.photodiode import await_photodiode, measure_lag
 from bci_app.analysis.checkup.screen import judge_sampling, judge_screen
 from bci_app.analysis.checkup.signal import Listener, channel_lines
 from bci_app.cli.check_view import CheckView
@@ -17,7 +17,7 @@ from bci_app.cli.source_options import SourceOptions
 from bci_app.dsp.channels import pick_channels
 from bci_app.sources import lsl_network
 from bci_app.sources.base import Source
-from bci_app.sources.lsl import is_eeg_stream
+from bci_app.sources.lsl import eeg_streams
 from bci_app.storage.screen_lag import lag_path, save_lag
 from stimuli.clock import RealClock
 from stimuli.layout import Layout
@@ -40,7 +40,7 @@ class Checkup(ExitStack):
         """List the streams and open the source: by default the only stream of EEG."""
         streams = lsl_network.survey()
         self._view.streams([lsl_network.facts(stream) for stream in streams])
-        count = sum(map(is_eeg_stream, streams))
+        count = len(eeg_streams(streams))
         if options.source is None and count != 1 and not self._photodiode:
             problem = f"There are {count} LSL streams of EEG." if count else "There is no LSL stream of EEG."
             remedy = "Choose one with --source lsl:NAME." if count else _NAME_IT
@@ -96,12 +96,12 @@ class Checkup(ExitStack):
 
     def _measure_lag(self, window: Window, *, accepted: bool) -> None:
         assert self._source and self._light_row is not None
-        note(
-            "A patch will flash in the middle of the screen. Put the photodiode there, then answer the warning."
-        )
+        note("Flashes can trigger seizures. The window has the warning; Esc stops them.")
         try:
             if not window.warn(accepted=accepted):
                 raise KeyboardInterrupt
+            if not accepted:
+                await_photodiode(window, self._clock)
             lag = measure_lag(window, self._source, self._light_row, self._clock)
         except KeyboardInterrupt:
             note("Stopped. No lag was stored.")
@@ -109,6 +109,11 @@ class Checkup(ExitStack):
         if lag is None:
             problem = f"Channel {self._photodiode} does not follow the flashes, so no lag was stored."
             remedy = "Tape the photodiode to the middle of the screen, shade it, and turn the brightness up."
+            self._findings.append(Finding("lag", problem, remedy))
+            return
+        if not lag.steady:
+            problem = f"The lag varies by {1000 * lag.spread_s:.0f} ms between flashes, so none was stored."
+            remedy = "Turn on vertical sync, close other programs, and have the sender use smaller chunks."
             self._findings.append(Finding("lag", problem, remedy))
             return
         save_lag(lag.lag_s, source=self._source.info.name, refresh_hz=window.refresh_hz)

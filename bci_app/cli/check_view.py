@@ -1,5 +1,6 @@
 """What `bci check` prints: JSON Lines, or tables and sentences."""
 
+import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -68,25 +69,26 @@ class CheckView:
         if self._as_json("screen", screen):
             return
         self._heading("Screen")
-        sync = "on" if screen["vsync"] else f"off (assuming {screen['refresh_hz']:g} Hz)"
-        self._say(
-            f"{screen['measured_hz']:.2f} Hz, vertical sync {sync}, jitter {screen['jitter_ms']:.1f} ms."
-        )
-        exact = ", ".join(f"{frequency:.4g}" for frequency in screen["exact_hz"])
-        self._say(
-            f"A whole number of frames a period: {exact} Hz. Any other frequency below "
-            f"{screen['refresh_hz'] / 2:.4g} Hz is sampled from its waveform."
-        )
-        if targets := screen.get("targets"):
+        rate, jitter = f"{screen['measured_hz']:.2f} Hz", f"jitter {screen['jitter_ms']:.1f} ms"
+        if screen["vsync"]:
+            self._say(f"{rate}, vertical sync on, {jitter}.")
+        else:
             self._say(
-                f"Of your {len(targets)} targets, {sum(one['exact'] for one in targets)} are of the first kind."
+                f"No vertical sync: flips came at {rate}, {jitter}. Assuming {screen['refresh_hz']:g} Hz."
             )
+        exact = ", ".join(f"{frequency:.4g}" for frequency in screen["exact_hz"])
+        self._say(f"These suit it best, with a whole number of frames a period: {exact} Hz.")
+        self._say(f"Any other below {screen['refresh_hz'] / 2:.4g} Hz is sampled from its waveform.")
+        if targets := screen.get("targets"):
+            whole = sum(one["exact"] for one in targets)
+            self._say(f"Your targets: {whole} with whole frames, {len(targets) - whole} sampled.")
 
     def lag(self, lag: Line) -> None:
         if not self._as_json("lag", lag):
             self._say(
                 f"Flip to light: {lag['lag_ms']:g} ms, spread {lag['spread_ms']:g} ms over {lag['flashes']} "
-                f"flashes. Sessions will allow for it. Stored in {lag['stored']}"
+                f"flashes. Sessions with this source and refresh rate will allow for it, so calibrate again "
+                f"if you have a profile. Stored in {lag['stored']}"
             )
 
     def findings(self, findings: Sequence[Line]) -> None:
@@ -95,7 +97,7 @@ class CheckView:
             return
         self._heading("To mend" if findings else "Nothing to mend.")
         for number, finding in enumerate(findings, 1):
-            self._say(f"{number}. {finding['problem']}", "yellow")
+            self._say(f"{number}. {finding['problem']}", "yellow", hanging=3)
             self._say(finding["remedy"], indent=5)
 
     def _as_json(self, event: str, *lines: Line) -> bool:
@@ -106,8 +108,16 @@ class CheckView:
     def _heading(self, text: str) -> None:
         self._console.print(Text(f"\n{text}", "bold"))
 
-    def _say(self, text: str, style: str = "", *, indent: int = 2) -> None:
-        self._console.print(Padding(Text(text, style), (0, 0, 0, indent), expand=False))
+    def _say(self, text: str, style: str = "", *, indent: int = 2, hanging: int = 0) -> None:
+        lines = textwrap.fill(
+            text,
+            max(self._console.width, 20),
+            initial_indent=" " * indent,
+            subsequent_indent=" " * (indent + hanging),
+            break_long_words=False,  # a path or an option must stay whole, to be copied
+            break_on_hyphens=False,
+        )
+        self._console.print(Text(lines, style), soft_wrap=True)
 
 
 def _grid(channels: Sequence[Line]) -> Padding:

@@ -73,7 +73,7 @@ class SampleClock:
 
     def flush(self) -> list[Block]:
         """The samples still held back."""
-        return self._settle(final=True)
+        return self._settle(final=True) if self._held_uv else []
 
     def time_of(self, sample: float) -> float:
         """When a recent sample was taken. Valid once a block has been given out."""

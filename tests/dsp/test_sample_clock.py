@@ -231,6 +231,10 @@ def test_time_corrects_a_counter_that_is_wrong_by_whole_turns():
     assert gaps(feed.run(counter=unseen)[0]) == [(1000, pytest.approx(256, abs=5))]
 
 
+def test_a_stream_that_never_sent_a_sample_has_none_to_flush():
+    assert SampleClock(RATE).flush() == []
+
+
 def test_samples_on_time_are_not_held_back():
     clock, feed = SampleClock(RATE), script(0, 4, delay_s=0.002, catches_up=True)
     for (a, b), arrived_s in zip(pairwise([0, *feed.ends]), feed.arrivals_s, strict=True):

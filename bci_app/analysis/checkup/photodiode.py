@@ -21,13 +21,27 @@ _BEFORE_S, _AFTER_S, _STEP_S = 0.08, 0.35, 0.0005
 _AGREE_S, _AGREEING, _ABOVE_NOISE = 0.02, 0.75, 5.0
 _PATCH = Layout.model_validate({"target": [{"label": "patch", "frequency": 1.0, "size": 1.0}]})
 _SCENE = Scene(captions=("",), prompt="Measuring the lag. Keep the photodiode on the patch. Esc stops.")
+_PLACING = Scene(captions=("",), prompt="Put the photodiode on the patch, then press Space. Esc leaves.")
+_PLACING_S = 300
 
 
 @dataclass(frozen=True)
 class Lag:
     lag_s: float
     spread_s: float  # the standard deviation over flashes
-    flashes: int  # that were seen
+    flashes: int  # that it rests on
+    steady: bool  # whether most flashes agree
+
+
+def await_photodiode(presenter: Presenter, clock: Clock) -> None:
+    """Show where the patch will be, until Space. KeyboardInterrupt on Esc, or if nobody answers."""
+    presenter.prepare(_PATCH, _PLACING)
+    deadline_s = clock.now() + _PLACING_S
+    while not (pressed := presenter.keys()) and clock.now() < deadline_s:
+        presenter.wait()
+        presenter.show(_PLACING, None)
+    if not pressed or "escape" in pressed:
+        raise KeyboardInterrupt
 
 
 def measure_lag(presenter: Presenter, source: Source, row: int, clock: Clock) -> Lag | None:
@@ -58,10 +72,12 @@ def find_lag(times_s: np.ndarray, light: np.ndarray, flips_s: Sequence[float]) -
         return None
     lit = flashes / bright >= 0.5
     lags_s = after_s[lit.argmax(axis=1)][lit.any(axis=1)]
-    lags_s = lags_s[np.abs(lags_s - np.median(lags_s)) <= _AGREE_S]
     if len(lags_s) < _AGREEING * len(flips_s):
         return None
-    return Lag(float(lags_s.mean()), float(lags_s.std()), len(lags_s))
+    agreeing_s = lags_s[np.abs(lags_s - np.median(lags_s)) <= _AGREE_S]
+    steady = len(agreeing_s) >= _AGREEING * len(flips_s)
+    lags_s = agreeing_s if steady else lags_s
+    return Lag(float(lags_s.mean()), float(lags_s.std()), len(lags_s), steady)
 
 
 def _flash(presenter: Presenter) -> list[float]:
@@ -69,7 +85,8 @@ def _flash(presenter: Presenter) -> list[float]:
         flips = []
         end = presenter.wait() + duration_s * presenter.refresh_hz
         while not flips or presenter.wait() < end:
-            if "escape" in presenter.keys():
+            pressed = presenter.keys()
+            if "escape" in pressed:
                 raise KeyboardInterrupt
             flips.append(presenter.show(_SCENE, np.array([level])).time_s)
         return flips[0]

@@ -44,7 +44,7 @@ class Listener:
         self._sample_clock = SampleClock(self.rate_hz)
         self._ring = RingBuffer(len(rows), round(_WINDOW_S * self.rate_hz))
         self._looks: deque[Quality] = deque(maxlen=_LOOKS)
-        self._arrivals: deque[tuple[float, int]] = deque(maxlen=400)
+        self._arrivals: deque[tuple[float, int, int]] = deque(maxlen=400)
         self._heard_s: float | None = None
         self._longest_pause_s = 0.0
         self._looked = self._end = self._gaps = 0
@@ -66,7 +66,7 @@ class Listener:
         )
         self._take(blocks)
         if blocks and (not self._arrivals or now_s - self._arrivals[-1][0] > 0.03):
-            self._arrivals.append((now_s, self._end))
+            self._arrivals.append((now_s, self._end, self._ring.count))
         quality = self._look() if self._ring.count >= self._looked + _EVERY_S * self.rate_hz else None
         self._heard_s = self._clock.now()
         return quality
@@ -117,10 +117,15 @@ class Listener:
         """By arrivals, since stamps may be made from the claimed rate. And whether it is surely not that."""
         if len(self._arrivals) < 4:
             return None, False
-        times_s, counts = np.array(self._arrivals).T
+        times_s, numbered, received = np.array(self._arrivals).T
+        counts = received if self._gaps_are_the_rule() else numbered
         rate_hz, _, low_hz, high_hz = stats.theilslopes(counts, times_s, 0.999)
         off = low_hz > self.rate_hz * (1 + _RATE_ERROR) or high_hz < self.rate_hz * (1 - _RATE_ERROR)
         return round(float(rate_hz), 2), bool(off)
+
+    def _gaps_are_the_rule(self) -> bool:
+        """A gap after nearly every sample is no radio's doing: the rate is a fraction of that claimed."""
+        return self._gaps > self._ring.count / 2
 
     def _verdicts(self) -> list[dict[str, Any]]:
         if not self._looks:
@@ -148,7 +153,7 @@ class Listener:
             findings.append(
                 Finding("stream", "Too few samples came to judge them.", "Give a longer --duration.")
             )
-        if signal["lost"]:
+        if signal["lost"] and not self._gaps_are_the_rule():
             findings.append(
                 Finding(
                     "losses",
@@ -161,8 +166,8 @@ class Listener:
             findings.append(
                 Finding(
                     "bursts",
-                    f"Samples come in bursts up to {self._longest_pause_s:.1f} s apart, which delays commands.",
-                    "Have the sender use smaller chunks. For an OpenBCI dongle, set its latency timer to 1 ms.",
+                    f"Samples come in bursts up to {self._longest_pause_s:.1f} s apart, so commands lag.",
+                    "Have the sender use smaller chunks. Set an OpenBCI dongle's latency timer to 1 ms.",
                 )
             )
         return findings
