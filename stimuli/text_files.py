@@ -1,6 +1,7 @@
 """Text as editors save it."""
 
 import codecs
+from unicodedata import normalize
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,4 +32,5 @@ def decode_text(data: bytes) -> str:
 
 
 def plain_lines(text: str) -> str:
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    """With one kind of line end, and with accents joined to their letters, which macOS stores apart."""
+    return normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"))

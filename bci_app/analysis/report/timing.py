@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from bci_app.analysis.report.page import Page, Section, counted
 from bci_app.storage.recording import SessionLog
@@ -68,5 +69,6 @@ def _over_time(times_s: np.ndarray, values: np.ndarray, name: str, end_s: float)
     axes.vlines(times_s, 0, values, linewidth=1, alpha=0.4)
     axes.plot(times_s, values, ".")
     axes.set(xlabel="Time (s)", ylabel=name, xlim=(0, 1.02 * max(end_s, 1)), ylim=(0, None))
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.spines[["top", "right"]].set_visible(False)
     return figure

@@ -8,6 +8,7 @@ import numpy as np
 
 from bci_app.dsp.limits import check_signal
 from bci_app.storage.readers.contents import Contents, UnreadableError, printable, unique_names
+from bci_app.storage.readers.damage import screen_samples
 from bci_app.storage.readers.formats import read_format
 from bci_app.storage.readers.markers import EventMap, find_trials
 from bci_app.storage.readers.scale import parse_unit, settle_unit
@@ -92,9 +93,7 @@ def _finish(
         raise UnreadableError("does not give its sampling rate. Give it with --rate, like --rate 250.")
 
     eeg = np.ascontiguousarray(contents.eeg, dtype=float)
-    for channel in eeg:
-        # Damaged bytes can read as any number, and would overflow in the filters.
-        channel[~(np.abs(channel) < 1e15)] = np.nan
+    screen_samples(eeg, rate_hz, warnings)
     factor, obstacle = settle_unit(eeg, rate_hz, contents.unit_uv, unit_uv, warnings)
     eeg *= np.reshape(factor, (-1, 1))
     obstacle = obstacle and f"{path} {obstacle}"
@@ -103,7 +102,8 @@ def _finish(
     except InputError as error:
         obstacle = str(error)
 
-    markers = sorted(contents.markers, key=lambda marker: marker.sample)
+    named = event_map.labels if event_map else {}
+    markers = sorted((m for m in contents.markers if not m.idle or m.text in named), key=lambda m: m.sample)
     trials = find_trials(markers, rate_hz, event_map, warnings, all_trials=contents.all_trials)
     inside = [trial for trial in trials if 0 <= trial.onset < n_samples]
     if len(inside) < len(trials):

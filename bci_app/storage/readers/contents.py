@@ -17,7 +17,8 @@ ONE_CHANNEL = "@@"  # in EDF, joins an annotation to the channel that it applies
 
 _TRIGGER_NAME = re.compile(
     r"(eeg)?((hardware)?marker(s|channel|valueint|hardware)?|trig(ger)?s?|trg|events?(id|code|marker)?"
-    r"|stim?(ulus)?|label|class|target|condition|annotations?|trial(label|type))\d*"
+    r"|stim?(ulus)?|label|class|target|condition|annotations?|trial(label|type)"
+    r"|(stim(ulus)?|target)?freq(uency)?(hz)?)\d*"
 )
 
 
@@ -32,6 +33,7 @@ class Marker:
     duration_s: float | None = None
     aliases: tuple[str, ...] = ()  # other codes that --events may know it by
     from_trigger: bool = False  # read from a trigger channel or a column of codes
+    idle: bool = False  # such a channel's resting value: it counts only where --events names it
 
 
 @dataclass
@@ -55,16 +57,16 @@ def is_trigger_name(name: str) -> bool:
 
 
 def trigger_markers(codes: np.ndarray, rate_hz: float, restarts: Sequence[int] = ()) -> list[Marker]:
-    """A marker wherever a channel of numbers or texts changes to something other than 0 or ""."""
+    """A marker wherever a channel of numbers or texts changes."""
     starts = np.union1d(np.flatnonzero(codes[1:] != codes[:-1]) + 1, [0, *restarts]).astype(int)
-    if len(starts) == 1:
-        return []
     markers = []
     for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(codes)], strict=True):
         text = code_text(codes[start])
-        if text not in ("", "0", "nan"):
-            held_s = (stop - start) / rate_hz
-            markers.append(Marker(start, text, held_s if held_s >= 0.5 else None, from_trigger=True))
+        if text not in ("", "nan"):
+            held_s, idle = (stop - start) / rate_hz, text == "0" or len(starts) == 1
+            markers.append(
+                Marker(start, text, held_s if held_s >= 0.5 else None, from_trigger=True, idle=idle)
+            )
     return markers
 
 

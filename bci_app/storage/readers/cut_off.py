@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+_FIF_LAST_TAG = -1
 _GDF_SAMPLE_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
 
 
@@ -31,8 +32,8 @@ def _reads(raw: Any, sample: int) -> bool:
     return True
 
 
-def check_fif_tags(path: Path) -> None:
-    """Each tag points to the next. Where damage closes that into a ring, MNE would follow it for ever."""
+def fif_is_whole(path: Path) -> bool:
+    """Whether the chain of tags reaches its end. One that damage has closed into a ring would hang MNE."""
     seen, at = set(), 0
     with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
         while len(tag := file.read(16)) == 16:
@@ -42,8 +43,10 @@ def check_fif_tags(path: Path) -> None:
             if at in seen:
                 raise ValueError("the tags form a ring")
             if at < 0:
-                return
+                return following == _FIF_LAST_TAG
             file.seek(at)
+        file.seek(max(0, at - 1))
+        return len(file.read(2)) == 1
 
 
 def brainvision_is_whole(header: Path, raw: Any) -> bool:

@@ -98,6 +98,8 @@ def _format_of(path: Path) -> str:
         return "EDF"
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise UnreadableError("is a workbook or an archive. Save it as CSV, or unpack it.")
+    if path.suffix.lower() in (".toml", ".json", ".html"):
+        raise UnreadableError(f"is not a recording. Give one in {READABLE}.")
     return _SUFFIXES.get(path.suffix.lower(), "CSV")
 
 

@@ -37,7 +37,7 @@ class Heading:
 def read_heading(table: Table, values: list[np.ndarray]) -> Heading:
     width = len(values)
     used = max((index + 1 for index, column in enumerate(values) if np.isfinite(column).any()), default=1)
-    lines = list(table.heading)
+    lines = [[cell.replace("\u00a0", " ") for cell in cells] for cells in table.heading]
     units = [""] * width
     if len(lines) > 1 and 2 * sum(bool(_UNIT_CELL.fullmatch(cell)) for cell in lines[-1]) >= used:
         units = _padded([cell.strip("()[]") for cell in lines.pop()], width)
@@ -46,7 +46,9 @@ def read_heading(table: Table, values: list[np.ndarray]) -> Heading:
         "\n".join(map(" ".join, lines)), _padded(names or numbered_names(used), width), units, bool(names)
     )
     for index, name in enumerate(heading.names):
-        if name not in TRIAL_COLUMNS and (both := _NAME_AND_UNIT.fullmatch(normalize("NFKC", name))):
+        if (plain := name.casefold().replace(" ", "_")) in (*TRIAL_COLUMNS, "epoch"):
+            heading.names[index] = plain
+        elif both := _NAME_AND_UNIT.fullmatch(normalize("NFKC", name)):
             heading.names[index], units[index] = both[1], both[2] or both[3]
     if rate := _RATE.search(heading.text):
         heading.rate_hz = float(rate[1].replace(",", ".")) * (1000 if rate[2] else 1)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Self
+from unicodedata import normalize
 
 from bci_app.storage.readers.contents import Marker, UnreadableError, code_text, listed
 from bci_app.storage.recording import Trial
@@ -108,7 +109,7 @@ def find_trials(
         chosen = _recognised(markers, rate_hz, warnings)
     if not all_trials:
         chosen = _with_durations(chosen, markers, rate_hz)
-    return [Trial(marker.sample, marker.text, marker.duration_s) for marker in chosen]
+    return [Trial(m.sample, normalize("NFC", m.text), m.duration_s) for m in chosen]
 
 
 def _codes(marker: Marker) -> list[str]:

@@ -58,11 +58,11 @@ def read_with_mne(path: Path, kind: str) -> Contents:
 def _open(path: Path, kind: str) -> tuple[Any, bool]:
     """MNE's Raw or Epochs, and whether the file is as long as its header says."""
     if kind == "FIF":
-        cut_off.check_fif_tags(path)
+        whole = cut_off.fif_is_whole(path)
         try:
-            return mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="warn"), True
+            return mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="warn"), whole
         except ValueError:
-            return mne.read_epochs(path, proj=False), True
+            return mne.read_epochs(path, proj=False), whole
     if kind == "EEGLAB":
         try:
             return mne.io.read_raw_eeglab(path), True

@@ -12,12 +12,18 @@ _MINUS = "\u2212\u2013"
 _PADDING = " \t'\u00a0\u202f\u2009\u2019"  # also between thousands
 _TIDY = str.maketrans(_MINUS, "-" * len(_MINUS), _PADDING)
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|-?nan|-?inf", re.IGNORECASE)
+_DRESSED = re.compile(r"\([\d.,]+\)|[\d.,]+-|[-+]?[\d.,]+[u\u00b5\u03bcm]?V", re.IGNORECASE)
 _MISSING = ["", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"]
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is about one, or about a thousand
 
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(re.sub(r" (?!\d{3}\b)", "x", cell.strip()).translate(_TIDY)))
+
+
+def is_dressed_number(cell: object) -> bool:
+    """Whether it is a number in a spreadsheet's format, like (2.5), 2.5- or 2.5 uV."""
+    return bool(_DRESSED.fullmatch(str(cell).translate(_TIDY)))
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str:

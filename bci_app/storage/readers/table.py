@@ -19,6 +19,9 @@ MAX_TEXT_BYTES = 2_000_000_000
 COMMENT = re.compile(r'\s*"?(%|//|#(?!N/A|[A-Z/0]+[!?]))')  # but not a spreadsheet's #N/A or #VALUE!
 _MOST_HEADING_LINES = 500
 _MOST_COLUMNS = 4 * MAX_CHANNELS
+_TOO_WIDE = (
+    f"has over {_MOST_COLUMNS:,} columns. Save it with a row for each sample and a column for each channel."
+)
 _SPACES = " "
 
 
@@ -45,7 +48,13 @@ def read_table(path: Path) -> Table:
         )
     warnings: list[str] = []
     lines = _decode(read_bytes(path), warnings).split("\n")
-    sample = [line for line in lines[: 2 * _MOST_HEADING_LINES] if _has_content(line)][-50:]
+    sample = _sample(lines)
+    # Before any cell is looked at. A cell can hold a few of these marks, as in "1 234,5; ".
+    if sample and min(len(re.findall(r"[,;|\t]| +", line)) for line in sample[-3:]) > 4 * _MOST_COLUMNS:
+        raise UnreadableError(_TOO_WIDE)
+    if _has_spaced_commas(sample):
+        lines = [line.replace(", ", ";") for line in lines]
+        sample = _sample(lines)
     separator = _separator(sample)
     widths = Counter(len(cells) for line in sample if _is_samples(cells := _split(line, separator)))
     if not widths:
@@ -56,9 +65,7 @@ def read_table(path: Path) -> Table:
     usual = widths.most_common(1)[0][0]
     width = max(usual, len(heading[-1]) if heading else 0)
     if width > _MOST_COLUMNS:
-        raise UnreadableError(
-            f"has {width:,} columns. Save it with a row for each sample and a column for each channel."
-        )
+        raise UnreadableError(_TOO_WIDE)
     if _ends_mid_row(lines, separator):
         warnings.append(f"is cut off in line {len(lines):,}. The lines before it were read.")
         lines.pop()
@@ -80,6 +87,17 @@ def _decode(data: bytes, warnings: list[str]) -> str:
     if len(re.findall(r"[\0-\x08]", text[:1000])) > 3:
         raise UnreadableError(f"is in no format that can be read. Give a recording in {READABLE}.")
     return plain_lines(text.rstrip("\0")).replace("\0", "\ufffd")
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """Some lines that are likely to be past the heading."""
+    return [line for line in lines[: 2 * _MOST_HEADING_LINES] if _has_content(line)][-50:]
+
+
+def _has_spaced_commas(sample: list[str]) -> bool:
+    """Rows like `0, -12,5, 3,25`, as the OpenBCI GUI wrote them where the decimal mark is a comma."""
+    commas = [[cell.count(",") for cell in line.split(", ")] for line in sample if '"' not in line]
+    return 2 * sum(len(counts) > 2 and max(counts) == 1 for counts in commas) > len(sample)
 
 
 def _has_content(line: str) -> bool:

@@ -21,7 +21,7 @@ from bci_app.storage.readers.contents import (
     trigger_markers,
 )
 from bci_app.storage.readers.heading import Heading, read_heading
-from bci_app.storage.readers.numbers import decimal_mark, to_numbers
+from bci_app.storage.readers.numbers import decimal_mark, is_dressed_number, to_numbers
 from bci_app.storage.readers.table import Table, read_table
 from bci_app.storage.readers.timing import (
     COMMON_RATES_HZ,
@@ -36,6 +36,9 @@ from bci_app.storage.spreadsheet import from_text
 
 _TIME_NAME = re.compile(r"(lsl|unix)?\W?_?(time\W?_?(stamps?)?|t|seconds?|date\W?_?time)", re.IGNORECASE)
 _COUNTER_NAME = re.compile(r"sample ?index|packet|adc_sequence", re.IGNORECASE)
+_STUDY_NAME = re.compile(
+    r"(subj(ect)?|participant|person|session|run|block)[ _]?(id|no|number)?", re.IGNORECASE
+)
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "\u03bcs": 1e-6, "ns": 1e-9}
 
 
@@ -49,11 +52,14 @@ def read_text(path: Path, rate_hz: float | None) -> Contents:
 
     clock = next((i for i, name in enumerate(heading.names) if _TIME_NAME.fullmatch(name)), None)
     if clock is None and _is_clock(values[0]) and not _COUNTER_NAME.fullmatch(heading.names[0]):
-        clock = 0
+        if (np.diff(values[0]) <= -254).any() and np.nanmax(values[0]) <= 255:
+            heading.names[0] = "Sample Index"  # it wraps, so it counts packets
+        else:
+            clock = 0
     picks = [
         index
         for index, name in enumerate(heading.names)
-        if index != clock and _holds_eeg(name, heading.units[index], *columns[index])
+        if index != clock and _holds_eeg(name, heading.units[index], table.cells[index], *columns[index])
     ]
     _check_cells(table, heading, {pick: columns[pick][1] for pick in picks})
     units = [microvolts_per(heading.units[pick]) or heading.unit_uv for pick in picks]
@@ -92,10 +98,14 @@ def _is_clock(values: np.ndarray) -> bool:
     return len(steps) >= 10 and (steps >= 0).mean() > 0.98 and (steps > 0).mean() > 0.5
 
 
-def _holds_eeg(name: str, unit: str, values: np.ndarray, wrong: np.ndarray) -> bool:
+def _holds_eeg(name: str, unit: str, cells: pd.Series, values: np.ndarray, wrong: np.ndarray) -> bool:
     if microvolts_per(unit):
         return is_eeg_name(name)
-    return is_eeg_name(name) and not is_trigger_name(name) and np.isfinite(values).sum() > wrong.sum()
+    if not is_eeg_name(name) or is_trigger_name(name) or _STUDY_NAME.fullmatch(name):
+        return False
+    # Numbers that cannot be read are to be refused, not passed over as a column of remarks.
+    dressed = wrong.any() and all(map(is_dressed_number, cells[wrong][:20]))
+    return bool(dressed or np.isfinite(values).sum() > wrong.sum())
 
 
 def _check_cells(table: Table, heading: Heading, wrong: dict[int, np.ndarray]) -> None:
@@ -137,6 +147,10 @@ def _timeline(
             u for u in (1, 1e-3, 1e-6, 1e-9) if MIN_RATE_HZ <= 1 / (timeline.period * u) < MAX_RATE_HZ
         )
         unit_s = next(possible, 1.0)
+        if unit_s != 1 and timeline.period < 1 and not (given_hz or contents.rate_hz):
+            contents.warnings.append(
+                f"has times {timeline.period:.3g} apart, which are taken for ms. --rate sets the rate."
+            )
     measured_hz = 1 / (timeline.period * unit_s)
     if given_hz:
         contents.rate_hz = contents.rate_hz or measured_hz

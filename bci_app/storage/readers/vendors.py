@@ -11,6 +11,7 @@ from bci_app.storage.readers.heading import Heading
 from bci_app.storage.readers.timing import fit_timeline
 
 _MUSE = {"tp9", "af7", "af8", "tp10"}
+_GANGLION_HZ = 200
 _UNIX_TIMES = (1e9, 4e9)
 
 
@@ -33,7 +34,9 @@ def apply_vendor(heading: Heading, values: list[np.ndarray]) -> None:
 def _name_early_openbci(heading: Heading, values: list[np.ndarray]) -> None:
     """Before version 5 of the GUI: an index, 4, 8 or 16 channels, three other sensors, then times."""
     width = len(values)
-    count = next((count for count in (16, 8, 4) if width > count), width - 1)
+    counts = (4,) if heading.rate_hz == _GANGLION_HZ else (16, 8, 4)
+    stated = re.search(r"Number of channels\W+(\d+)", heading.text, re.IGNORECASE)
+    count = next((count for count in ([int(stated[1])] if stated else counts) if width > count), width - 1)
     others = [f"Other {number}" for number in range(1, width - count)]
     heading.names = ["Sample Index", *numbered_names(count), *others]
 
@@ -45,9 +48,8 @@ def _name_brainflow(heading: Heading, values: list[np.ndarray]) -> bool:
         return False
     clock = clocks[-1]
     heading.names[clock] = "Timestamp"
-    boards = [
-        b for b in _boards() if b["timestamp_channel"] == clock and b["num_rows"] - len(values) in (0, 1)
-    ]
+    width = max(index + 1 for index, column in enumerate(values) if np.isfinite(column).any())
+    boards = [b for b in _boards() if b["timestamp_channel"] == clock and b["num_rows"] - width in (0, 1)]
     if not boards:
         return False
     # A short file's stamps give only a rough rate, which is enough to choose among the boards.

@@ -165,6 +165,21 @@ def test_cut_off_anywhere_gives_true_samples_and_a_warning_or_one_message(tmp_pa
 
 
 @pytest.mark.timeout(30)
+@pytest.mark.parametrize(
+    ("write", "damage", "warning"),
+    [
+        (fif, lambda data: data[:20_000] + data[21_001:], "cut off or damaged"),
+        (fif, lambda data: data[:20_000] + b"\x7f" * 40 + data[20_040:], "impossible"),
+        (bdf, lambda data: data[:-9000] + bytes(9000), "stands still"),
+    ],
+    ids=["a hole", "wild bytes", "zeros"],
+)
+def test_damage_inside_a_file_is_warned_of(tmp_path, write, damage, warning):
+    path = write(tmp_path)
+    path.write_bytes(damage(path.read_bytes()))
+    assert warning in read_recording(path).warnings[0]
+
+
 def test_a_fif_file_whose_tags_form_a_ring_is_refused(tmp_path):
     path = fif(tmp_path)
     data = bytearray(path.read_bytes())

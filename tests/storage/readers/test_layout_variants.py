@@ -10,7 +10,9 @@ LAYOUT = 'waveform = "sine"\n\n[[target]]\nlabel = "été"\nfrequency = 8.5\n'
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize(
-    "text", [LAYOUT.replace("\n", "\r\n"), LAYOUT.replace(" ", "\u00a0").rstrip()], ids=range(2)
+    "text",
+    [LAYOUT.replace("\n", "\r\n"), LAYOUT.replace(" ", "\u00a0").rstrip(), LAYOUT.replace("é", "e\u0301")],
+    ids=range(3),
 )
 def test_the_same_layout(tmp_path, encoding, text):
     (tmp_path / "a.toml").write_bytes(text.encode(encoding))

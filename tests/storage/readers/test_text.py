@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from bci_app.storage.readers import read_recording, survey
 from bci_app.storage.readers.timing import fit_timeline
+from bci_app.storage.recording import Trial
 from stimuli.errors import InputError
 
 EEG = np.random.default_rng(0).normal(0, 20, (2, 750)).round(2) + np.array([[0], [4200]])
@@ -46,6 +47,9 @@ SAME = {
     "quoted decimal commas": re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', CLEAN),
     "thousands": re.sub(r";4(\d{3}),", r";4.\1,", SEMICOLONS.replace(".", ",")),
     "quoted thousands": re.sub(r",4(\d{3}\.\d+)", r',"4,\1"', CLEAN),
+    "commas for both, told apart by spaces": CLEAN.replace(",", ", ").replace(".", ","),
+    "no-break spaces": CLEAN.replace(" ", "\u00a0"),
+    "a column for the subject": table(HEAD + ",Subject ID", [row + ",7" for row in ROWS]),
     "all quoted": re.sub(r"[^,\n]+", r'"\g<0>"', CLEAN),
     "spaces": CLEAN.replace(" (µV)", "_uV").replace(",", "   "),
     "padded": CLEAN.replace(",", " , "),
@@ -85,6 +89,8 @@ def test_every_way_of_saving_gives_the_same(read, variant):
         (table("", [",".join(map(str, row)) for row in EEG]), "a row for each sample"),
         (CLEAN.replace(",42", ",x42"), r"'x42.*line \d+, column O2"),
         ("Dear diary,\nnothing today.\n", "no rows of samples"),
+        (table(HEAD, [f"{n / 250},({b:.2f}),{a:.2f},0" for n, (a, b) in enumerate(EEG.T)]), "plain numbers"),
+        (table("", ["1.5," * 9000] * 8), "over 2,048 columns"),
         (HEAD, "no rows of samples"),
         (bytes(range(256)), "no format"),
         (b"PK\x03\x04...", "Save it as CSV"),
@@ -133,6 +139,34 @@ def test_a_column_of_labels_gives_trials_with_their_length(read):
     assert found == [(0, "left", 1), (250, "rest", 1), (500, "NA", 1)]
 
 
+def test_zero_and_a_constant_label_are_trials_only_where_they_are_mapped(read):
+    classes = table(HEAD, [row[:-1] + str(n // 250) for n, row in enumerate(ROWS)])
+    assert [trial.label for trial in read(classes).trials] == ["1", "2"]
+    assert [trial.label for trial in read(classes, events="0=A,1=B,2=C").trials] == ["A", "B", "C"]
+    constant = table(HEAD.replace("marker", "frequency"), [row[:-1] + "8.5" for row in ROWS])
+    assert (read(constant).channels, read(constant).trials) == (("O1", "O2"), ())
+    assert read(constant, events="8.5=A").trials == (Trial(0, "A", 3.0),)
+
+
+def test_a_packet_counter_is_not_a_clock(read):
+    rows = table("", [f"{n % 256},{a},{b}" for n, (a, b) in enumerate(EEG.T)])
+    with pytest.raises(InputError, match="--rate"):
+        read(rows)
+    np.testing.assert_allclose(read(rows, rate_hz=250).eeg_uv, EEG)
+
+
+def test_times_that_could_be_seconds_or_milliseconds_are_not_settled_in_silence(read):
+    recording = read(table("time,O1 (uV)", [f"{n / 2},{a}" for n, a in enumerate(EEG[0])]))
+    assert (recording.rate_hz, "--rate" in recording.warnings[0]) == (2000, True)
+
+
+@pytest.mark.parametrize(("rate_hz", "channels"), [(200, 4), (250, 8), (125, 16)])
+def test_early_openbci_gui_has_three_other_sensors_after_the_eeg(read, rate_hz, channels):
+    rows = [f"{n % 256}, {f'{a}, ' * channels}0.1, 0.2, 0.9, 13:01:04.855" for n, a in enumerate(EEG[0])]
+    recording = read(table(f"%OpenBCI Raw EEG Data\n%Sample Rate = {rate_hz}.0 Hz", rows))
+    np.testing.assert_allclose(recording.eeg_uv, [EEG[0]] * channels)
+
+
 def test_openbci_gui_5_with_a_lost_packet(read):
     head = (
         "%OpenBCI Raw EXG Data\n%Number of channels = 2\n%Sample Rate = 250 Hz\n"
@@ -178,6 +212,8 @@ def test_brainflow_files_written_by_brainflow(tmp_path, board):
     recording = read_recording(tmp_path / "raw.csv")
     assert (recording.rate_hz, recording.warnings) == (rows["sampling_rate"], ())
     np.testing.assert_allclose(recording.eeg_uv, data[rows["eeg_channels"]])
+    (tmp_path / "raw.csv").write_text((tmp_path / "raw.csv").read_text().replace("\n", "\t\n"))
+    assert read_recording(tmp_path / "raw.csv").channels == recording.channels
     assert {trial.onset: trial.label for trial in recording.trials} == CODES
 
 
