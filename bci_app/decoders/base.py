@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 
+from bci_app.decoders.rough_evidence import rough_evidence
 from stimuli.errors import InputError, suggest
 from stimuli.layout import REST, Layout
 
@@ -33,7 +34,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from (trials, channels, samples) in µV, and labels, "rest" or target indices."""
-        eeg_uv, labels = _as_trials(X), np.asarray(y)
+        eeg_uv, labels = as_trials(X), np.asarray(y)
         if labels.shape != eeg_uv.shape[:1]:
             raise InputError(f"y has shape {labels.shape} for {len(eeg_uv)} trials. Give one label a trial.")
         numbered = labels.dtype.kind in "iu"
@@ -51,20 +52,11 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         best = self.decision_function(X).argmax(axis=1)
-        return getattr(self, "classes_", np.array(self.layout.labels))[best]
+        return (self.classes_ if hasattr(self, "classes_") else np.array(self.layout.labels))[best]
 
     def evidence(self, X: ArrayLike) -> np.ndarray:
-        """Log likelihood ratios of each target against looking at none: (trials, targets).
-
-        This rough default asks how far a score stands above those of the same EEG with its rhythm
-        broken by sign flips, and takes a true response to stand three deviations above them.
-        """
-        eeg_uv = self._checked(X)
-        block = (np.arange(eeg_uv.shape[2]) / self.rate_hz / 0.08).astype(int)
-        signs = np.random.default_rng(0).permuted(np.tile((-1) ** np.arange(block[-1] + 1), (8, 1)), axis=1)
-        null = np.stack([self._scores(eeg_uv * sign[block]) for sign in signs])
-        level, spread = null.mean(axis=(0, 2))[:, None], null.std(axis=(0, 2))[:, None]
-        return 3 * (self._scores(eeg_uv) - level) / np.maximum(spread, 1e-12) - 4.5
+        """Log likelihood ratios of each target against looking at none: (trials, targets)."""
+        return np.array([rough_evidence(self._scores, window) for window in self._checked(X)])
 
     def adapt(self, eeg_uv: np.ndarray, probabilities: np.ndarray) -> None:
         """Learn from one unlabelled window, (channels, samples), after deciding on it."""
@@ -89,7 +81,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
     @property
     def fundamentals_hz(self) -> np.ndarray:
         """The frequency of each target's response."""
-        return self.layout.frequencies_hz * self.layout.response_multiple
+        return self.layout.frequencies_hz * float(self.layout.response_multiple)
 
     def __sklearn_is_fitted__(self) -> bool:
         return self.is_fitted or not self.min_trials
@@ -106,7 +98,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         raise NotImplementedError
 
     def _checked(self, X: ArrayLike) -> np.ndarray:
-        eeg_uv = _as_trials(X)
+        eeg_uv = as_trials(X)
         if self.min_trials and not self.is_fitted:
             raise InputError(f"{type(self).__name__} needs calibration. Call fit first.")
         if self.is_fitted and eeg_uv.shape[1] != self.n_channels_:
@@ -128,13 +120,14 @@ class Decoder(ClassifierMixin, BaseEstimator):
         counts = np.bincount(targets[targets != AT_REST], minlength=len(self.layout))
         if counts.min() < self.min_trials:
             raise InputError(
-                f"{type(self).__name__} needs at least {self.min_trials} calibration trials of each target, "
+                f"{type(self).__name__} needs at least {self.min_trials} calibration "
+                f"trial{'s' * (self.min_trials > 1)} of each target, "
                 f"and '{self.layout.labels[counts.argmin()]}' has {counts.min()}. "
                 "Record more, or use the decoder 'auto'."
             )
 
 
-def _as_trials(X: ArrayLike) -> np.ndarray:
+def as_trials(X: ArrayLike) -> np.ndarray:
     eeg_uv = np.asarray(X, dtype=float)
     if eeg_uv.ndim != 3 or not eeg_uv.size:
         raise InputError(f"X has shape {eeg_uv.shape}. Give (trials, channels, samples).")

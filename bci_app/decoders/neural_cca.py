@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bci_app.decoders.base import Decoder, _as_trials
+from bci_app.decoders.base import Decoder, as_trials
 from bci_app.decoders.cca_network import CcaNetwork, respond
 from bci_app.decoders.correlation import centred, products, ratio, sinusoids, unit_rows, whitener
 from bci_app.decoders.harmonics import harmonic_table
@@ -12,6 +12,7 @@ from stimuli.errors import InputError
 from stimuli.layout import Layout
 
 _FIRST_STEPS, _FIRST_RATE = 6000, 0.01
+_SCAN_STEPS = 24_000  # in one trial the best correlation is close to the next, and so slow to emerge
 _SECOND_STEPS, _SECOND_RATE = 250, 0.02  # few, because it starts from the first stage's weights
 
 
@@ -43,21 +44,21 @@ class NeuralCca(Decoder):
         It needs no `fit`. With `train`, other trials of the same stimulus, stage one learns from those
         and stage two runs on X. Without, stage one runs on each trial of X.
         """
-        eeg_uv, table_hz = _as_trials(X), np.asarray(frequencies_hz, dtype=float).reshape(-1, 1)
+        eeg_uv, table_hz = as_trials(X), np.asarray(frequencies_hz, dtype=float).reshape(-1, 1)
         if not table_hz.size or not ((table_hz > 0) & (table_hz < self.rate_hz / 2)).all():
             raise InputError(f"Give frequencies_hz above 0 and below {self.rate_hz / 2:g} Hz to scan.")
         if train is None:
-            return self._first_stage(eeg_uv[:, None], table_hz)[0]
-        train_uv = _as_trials(train)
+            return self._first_stage(eeg_uv[:, None], table_hz, _SCAN_STEPS)[0]
+        train_uv = as_trials(train)
         if train_uv.shape[1] != eeg_uv.shape[1]:
             raise InputError(f"train has {train_uv.shape[1]} channels. Give the {eeg_uv.shape[1]} of X.")
-        _, *learnt = self._first_stage(train_uv.mean(axis=0), table_hz)
+        _, *learnt = self._first_stage(train_uv.mean(axis=0), table_hz, _FIRST_STEPS)
         return self._second_stage(eeg_uv, table_hz, *learnt)
 
     def _fit(self, eeg_uv: np.ndarray, targets: np.ndarray) -> None:
         responses_uv = mean_responses(eeg_uv, targets, len(self.layout))
         _, self.wave_weights_, self.wave_slopes_, self.patterns_ = self._first_stage(
-            responses_uv, self._table_hz()
+            responses_uv, self._table_hz(), _FIRST_STEPS
         )
 
     def _scores(self, eeg_uv: np.ndarray) -> np.ndarray:
@@ -71,7 +72,7 @@ class NeuralCca(Decoder):
     def _waves(self, table_hz: np.ndarray, n_samples: int) -> np.ndarray:
         return np.sqrt(2) * sinusoids(table_hz, self.rate_hz, n_samples) * np.tile(table_hz > 0, 2)[..., None]
 
-    def _first_stage(self, eeg_uv: np.ndarray, table_hz: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _first_stage(self, eeg_uv: np.ndarray, table_hz: np.ndarray, steps: int) -> tuple[np.ndarray, ...]:
         """The correlations, the sinusoids' weights and slopes, and the scalp patterns."""
         white, _ = _whitened(eeg_uv)
         waves = self._waves(table_hz, eeg_uv.shape[-1])
@@ -81,7 +82,9 @@ class NeuralCca(Decoder):
         weights[0, ..., :n_waves] = waves.any(axis=-1) / np.sqrt(n_waves)
         weights[1, ..., :n_channels] = white.any(axis=-1) / np.sqrt(n_channels)
         network = CcaNetwork(weights, form=self.network)
-        correlations = network.train(waves, white, steps=_FIRST_STEPS, rate=_FIRST_RATE)
+        # Outputs that start by disagreeing make the nonlinear forms flatten their slopes and stop learning.
+        network.weights[1, np.vecdot(*network.outputs(waves, white)) < 0] *= -1
+        correlations = network.train(waves, white, steps=steps, rate=_FIRST_RATE)
         # A pattern, unlike weights, still holds when a channel is lost or the noise changes.
         patterns = np.vecdot(eeg_uv, network.weights[1, ..., None, :n_channels] @ white)
         return correlations, network.weights[0], network.slopes[0], patterns
