@@ -1,17 +1,19 @@
 """Canonical correlation between EEG and sinusoids, for all targets at once."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from bci_app.decoders.cache import cached
 
 _RANK_TOLERANCE = 1e-6
-_WELL_CONDITIONED = 1e-6  # the least eigenvalue at which the quick way is still good to 1e-9
+_WELL_CONDITIONED = 500  # the most gain at which the quick way is still good to 1e-9
 
 
 def centred(rows: np.ndarray) -> np.ndarray:
     """(..., samples) less each row's mean. A flat row becomes exactly zero, whatever its level."""
     rows = rows - rows[..., :1]
-    return rows - rows.mean(axis=-1, keepdims=True)
+    return rows - rows.sum(axis=-1, keepdims=True) / rows.shape[-1]
 
 
 def ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
@@ -35,9 +37,10 @@ def orthonormal(rows: np.ndarray) -> np.ndarray:
     if scaled.shape[-2] < scaled.shape[-1]:
         gram = scaled @ scaled.swapaxes(-1, -2)
         np.einsum("...ii->...i", gram)[...] = 1  # a flat row then stays zero and spoils nothing
-        powers, axes = np.linalg.eigh(gram)
-        if powers.min() > _WELL_CONDITIONED:
-            return (axes / np.sqrt(powers)[..., None, :]) @ axes.swapaxes(-1, -2) @ scaled
+        with suppress(np.linalg.LinAlgError):
+            unmixing = np.linalg.inv(np.linalg.cholesky(gram))
+            if np.abs(unmixing).max() < _WELL_CONDITIONED:
+                return unmixing @ scaled
     _, strengths, basis = np.linalg.svd(scaled, full_matrices=False)
     return basis * (strengths > _RANK_TOLERANCE)[..., None]
 
@@ -73,13 +76,6 @@ def sinusoids(frequencies_hz: np.ndarray, rate_hz: float, n_samples: int) -> np.
     return np.concatenate([np.sin(angles), np.cos(angles)], axis=1) * below_half
 
 
-def reference_bases(
-    fundamentals_hz: tuple[float, ...], harmonics: int, rate_hz: float, n_samples: int
-) -> np.ndarray:
-    """Orthonormal references, (targets, 2 * harmonics, samples). Shared, and so read-only."""
-    return bases_at(np.outer(fundamentals_hz, np.arange(1, harmonics + 1)), rate_hz, n_samples)
-
-
 def bases_at(frequencies_hz: np.ndarray, rate_hz: float, n_samples: int) -> np.ndarray:
     """Orthonormal references for (targets, harmonics) frequencies, in which 0 Hz stands for none."""
     return _bases(frequencies_hz.astype(float).tobytes(), len(frequencies_hz), rate_hz, n_samples)
@@ -87,7 +83,9 @@ def bases_at(frequencies_hz: np.ndarray, rate_hz: float, n_samples: int) -> np.n
 
 @cached
 def _bases(frequencies: bytes, n_targets: int, rate_hz: float, n_samples: int) -> np.ndarray:
-    return orthonormal(sinusoids(np.frombuffer(frequencies).reshape(n_targets, -1), rate_hz, n_samples))
+    bases = orthonormal(sinusoids(np.frombuffer(frequencies).reshape(n_targets, -1), rate_hz, n_samples))
+    # Stored sample by sample, which halves the time of `projections`.
+    return np.ascontiguousarray(bases.transpose(2, 0, 1)).transpose(1, 2, 0)
 
 
 def projections(eeg: np.ndarray, references: np.ndarray) -> np.ndarray:

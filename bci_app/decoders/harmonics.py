@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bci_app.decoders.cache import cached
 from bci_app.decoders.options import whole_number
 
 SAME_HZ = 0.05  # closer than this, no window in use tells two frequencies apart
@@ -10,10 +11,8 @@ SAME_HZ = 0.05  # closer than this, no window in use tells two frequencies apart
 def harmonic_count(wanted: int | None, fundamentals_hz: np.ndarray, rate_hz: float, *, most: int = 3) -> int:
     """How many harmonics to use. By default `most`, stopping short of one that is another target."""
     if wanted is None:
-        for harmonic in range(2, most + 1):
-            if _on_a_target(harmonic * fundamentals_hz, fundamentals_hz).any():
-                return harmonic - 1
-        return most
+        taken = _on_a_target(fundamentals_hz.tobytes(), most).any(axis=0).tolist()
+        return taken.index(True) if any(taken) else most
     return min(whole_number("harmonics", wanted), max(1, int(rate_hz / 2 / fundamentals_hz.min())))
 
 
@@ -27,9 +26,13 @@ def harmonic_table(
     count = harmonic_count(most if wanted is None else wanted, fundamentals_hz, rate_hz)
     table_hz = np.outer(fundamentals_hz, np.arange(1, count + 1))
     if wanted is None:
-        table_hz[:, 1:] *= ~_on_a_target(table_hz[:, 1:], fundamentals_hz)
+        table_hz *= ~_on_a_target(fundamentals_hz.tobytes(), count)
     return table_hz * (table_hz < rate_hz / 2)
 
 
-def _on_a_target(frequencies_hz: np.ndarray, fundamentals_hz: np.ndarray) -> np.ndarray:
-    return (np.abs(frequencies_hz[..., None] - fundamentals_hz) < SAME_HZ).any(axis=-1)
+@cached
+def _on_a_target(fundamentals: bytes, count: int) -> np.ndarray:
+    """(targets, harmonics): which fall on another target's own frequency."""
+    fundamentals_hz, harmonics = np.frombuffer(fundamentals), np.arange(1, count + 1)
+    apart_hz = np.abs(np.outer(fundamentals_hz, harmonics)[..., None] - fundamentals_hz)
+    return (apart_hz < SAME_HZ).any(axis=-1) & (harmonics > 1)

@@ -1,5 +1,6 @@
 """Decoders by name."""
 
+from collections.abc import Iterable
 from importlib import import_module
 from inspect import signature
 from typing import TYPE_CHECKING, Any
@@ -39,6 +40,14 @@ def decoder_options(name: str) -> list[str]:
     return [option for option in signature(decoder_class(name)).parameters if option not in shared]
 
 
+def check_options(name: str, options: Iterable[str]) -> None:
+    known = decoder_options(name)
+    for option in options:
+        if option not in known:
+            remedy = suggest(option, known) if known else "It takes none."
+            raise InputError(f"The decoder '{name}' has no option '{option}'. {remedy}")
+
+
 def make_decoder(
     name: str, layout: "Layout", rate_hz: float, *, start_s: float = 0.14, **options: Any
 ) -> "Decoder":
@@ -46,10 +55,6 @@ def make_decoder(
 
     `start_s` is the first sample's time after the onset of the flicker.
     """
-    known = decoder_options(name)
-    for option in options:
-        if option not in known:
-            remedy = suggest(option, known) if known else "It takes none."
-            raise InputError(f"The decoder '{name}' has no option '{option}'. {remedy}")
+    check_options(name, options)
     layout.require_below_half(rate_hz, "sampling rate", multiple=layout.response_multiple)
     return decoder_class(name)(layout, rate_hz, start_s, **options)
