@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from bci_app.analysis.folds import Fold, by_run, make_folds, thinned
 from bci_app.decoders.base import AT_REST, Decoder
-from bci_app.dsp.front_end import LATENCY_S, span
-from bci_app.engine import offline
+from bci_app.decoders.registry import decoder_class
+from bci_app.dsp.front_end import LATENCY_S, FrontEnd, span
 from bci_app.engine.fitting import fit_decoder, learns, new_decoder, trials_per_target
+from bci_app.engine.offline import filtered
+from bci_app.engine.pipeline import Pipeline
+from bci_app.engine.rules import Onset
 from bci_app.engine.settings import Decoding
 from bci_app.engine.trials import cut_trials
 from bci_app.storage.profiles import Calibration
-from bci_app.storage.recording import Recording, Trial
+from bci_app.storage.recording import Recording
 from stimuli.errors import InputError
 from stimuli.layout import REST
 
@@ -67,11 +70,12 @@ class Person:
     def evaluate(self, variants: Sequence[Decoding]) -> Iterator[Outcome]:
         """An outcome for each window and rule of one decoder. Raises InputError if it cannot be trained."""
         fitted: dict[int, Decoder] = {}
-        for variant in variants:
-            settings = variant.model_copy(update={"channels": self.calibration.channels})
+        variants = [each.model_copy(update={"channels": self.calibration.channels}) for each in variants]
+        signals = [filtered(recording, variants[0]) for recording in self._recordings]
+        for settings in variants:
             chosen, windows_s = np.zeros(len(self._trials), int), np.zeros(len(self._trials))
             for decoder, test in self._decoders(settings, fitted):
-                chosen[test], windows_s[test] = self._decode(decoder, settings, test)
+                chosen[test], windows_s[test] = self._decode(decoder, settings, test, signals)
             looks = self._targets != AT_REST
             yield Outcome(self.name, settings, self._targets[looks], chosen[looks], windows_s[looks])
 
@@ -89,23 +93,32 @@ class Person:
                 train = self._subset(fold.train)
                 if (train.targets == AT_REST).all():
                     raise InputError("No trial is left to learn from. Record more.")
+                needed = decoder_class(settings.decoder).min_trials
+                if trials_per_target(train, len(self.layout)).min() < needed:
+                    raise InputError(
+                        f"It needs at least {needed} of each target's trials besides those tested."
+                    )
                 fitted[number] = fit_decoder(train, settings)
             # A copy, because a decoder goes on learning from the trials that it is tested on.
             yield deepcopy(fitted[number]), fold.test
 
     def _decode(
-        self, decoder: Decoder, settings: Decoding, test: np.ndarray
+        self, decoder: Decoder, settings: Decoding, test: np.ndarray, signals: Sequence[FrontEnd]
     ) -> tuple[list[int], list[float]]:
         chosen, windows_s = [], []
         for run in np.unique(self._runs[test]):
             onsets = [self._trials[i][1].onset for i in test if self._runs[i] == run]
-            # Neither labels nor a speller's odds go with the trials.
-            blind = replace(self._recordings[run], trials=tuple(map(Trial, onsets)))
-            _, stop = span(0, blind.rate_hz, start_s=LATENCY_S, window_s=settings.window_s)
-            for onset, decision in zip(onsets, offline.decode(blind, decoder, settings), strict=True):
-                chosen.append(UNDECIDED if decision.target is None else decision.target)
-                saved_s = 0 if decision.target is None else (onset + stop - decision.sample) / blind.rate_hz
-                windows_s.append(settings.window_s - saved_s)
+            rate_hz = signals[run].rate_hz
+            pipeline = Pipeline(decoder, settings, rate_hz, signals[run].channels)
+            pipeline.signal = signals[run]  # filtered once for all folds; a rule reads no later sample
+            for onset in onsets:
+                pipeline.rule.begin(Onset(onset))
+            sent = {d.onset: (d.target, d.sample) for d in pipeline.catch_up() if d.target is not None}
+            for onset in onsets:
+                _, stop = span(onset, rate_hz, start_s=LATENCY_S, window_s=settings.window_s)
+                target, sample = sent.get(onset, (UNDECIDED, stop))
+                chosen.append(target)
+                windows_s.append(settings.window_s - (stop - sample) / rate_hz)
         return chosen, windows_s
 
     def _subset(self, trials: np.ndarray) -> Calibration:

@@ -1,6 +1,6 @@
 """Whether a calibration worked, and what to use with it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -12,11 +12,12 @@ from bci_app.analysis.cross_validation import held_out_choices, with_decoder
 from bci_app.analysis.verdict_words import describe
 from bci_app.analysis.weak_spots import weak_channels, weak_targets
 from bci_app.decoders.base import AT_REST
+from bci_app.decoders.registry import decoder_class
 from bci_app.dsp.limits import MIN_WINDOW_S
 from bci_app.engine.fitting import learns, trials_per_target
 from bci_app.engine.profile_match import adapted
 from bci_app.engine.settings import Decoding
-from bci_app.engine.trials import cut_trials, holds_window, longest_window_s
+from bci_app.engine.trials import holds_window, longest_window_s
 from bci_app.storage.profiles import Calibration, Profile
 from bci_app.storage.recording import Recording
 from stimuli.errors import InputError
@@ -56,11 +57,6 @@ class Verdict:
         return describe(self)
 
 
-def judge_recordings(recordings: Sequence[Recording], settings: Decoding) -> Verdict:
-    """The verdict on labelled recordings. Raises InputError where they hold no usable trial."""
-    return judge(cut_trials(recordings, settings).calibration, settings, simulated=are_simulated(recordings))
-
-
 def are_simulated(recordings: Sequence[Recording]) -> bool:
     return any(recording.log and recording.log.settings.get("simulated") for recording in recordings)
 
@@ -94,7 +90,11 @@ def judge(calibration: Calibration, settings: Decoding, *, simulated: bool = Fal
     at_window = {name: float(row[column]) for name, row in accuracies.items()}
     warning = _worse_than_free(settings.decoder, at_window) if usable else ""
     if settings.decoder not in choices:
-        warning = f"There are too few trials to cross-validate '{settings.decoder}', so it is untested."
+        needed = max(2, decoder_class(settings.decoder).min_trials + 1)
+        warning = (
+            f"There are too few trials to cross-validate '{settings.decoder}', so it is untested. "
+            f"That needs {needed} of each target."
+        )
     return Verdict(
         usable=usable,
         grade=grade,
@@ -117,6 +117,16 @@ def judge(calibration: Calibration, settings: Decoding, *, simulated: bool = Fal
         warnings=[warning] if warning else [],
         simulated=simulated,
     )
+
+
+def window_for(verdict: Mapping[str, Any], decoder: str) -> float | None:
+    """The window that a verdict, as JSON, advises for a decoder; None if that one was not tried."""
+    if decoder == verdict.get("decoder"):
+        return verdict["window_s"]
+    own = [score for score in verdict.get("scores", []) if score["decoder"] == decoder]
+    if not own:
+        return None
+    return own[_advised_window(np.array([score["accuracy"] for score in own]), verdict["trials"])]["window_s"]
 
 
 def caution(profile: Profile, settings: Decoding) -> str:
@@ -184,7 +194,8 @@ def _worse_than_free(name: str, accuracies: dict[str, float]) -> str:
         or accuracies[name] + margin >= accuracies[free]
     ):
         return ""
+    best = max(accuracies, key=accuracies.__getitem__)
     return (
         f"On this calibration '{name}' gets {accuracies[name]:.0%} right, which is worse than the "
-        f"{accuracies[free]:.0%} of '{free}' with no calibration. Give --decoder {free}."
+        f"{accuracies[free]:.0%} of '{free}' with no calibration. Give --decoder {best}."
     )

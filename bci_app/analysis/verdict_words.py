@@ -27,7 +27,7 @@ def describe(verdict: "Verdict") -> list[str]:
     lines = [
         f"This {kind} {_HEADLINES[verdict.grade]}",
         f"Cross-validated accuracy{'' if verdict.usable else ' at best'}: {verdict.accuracy:.0%} of "
-        f"{verdict.trials} trials, where chance is {verdict.chance:.0%} ({odds}).",
+        f"{verdict.trials} trial{'s' * (verdict.trials > 1)}, where chance is {verdict.chance:.0%} ({odds}).",
     ]
     if verdict.simulated:
         lines.append("The person was simulated, so this says nothing about a real one.")

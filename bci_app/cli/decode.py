@@ -35,6 +35,8 @@ def decode(
     shared_channels(recordings, settings.channels)
     with threadpool_limits(1):
         for recording in recordings:
+            if len(recordings) > 1 and not json:
+                print(f"{recording.path}:")
             for decision in offline.decode(recording, decoder, settings):
                 line = decision.describe(labels, recording.rate_hz)
                 if json:

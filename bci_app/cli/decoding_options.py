@@ -1,15 +1,17 @@
 """The options that say how EEG is decoded."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from bci_app.cli.common import names, note, numbers
-from stimuli.errors import InputError, suggest
+from stimuli.errors import InputError
 
 if TYPE_CHECKING:
     from bci_app.engine.setup import Setup
@@ -72,6 +74,8 @@ def resolve(
     `saved` and `saved_profile` are the `Decoding` and the profile that a recording of ours was made with.
     Without `needs_profile` a profile is about to be made, so none is read.
     """
+    from bci_app.analysis.verdict import caution
+    from bci_app.decoders.registry import check_options
     from bci_app.engine.profile_match import adapted
     from bci_app.engine.protocols import load_protocol
     from bci_app.engine.settings import Decoding
@@ -97,22 +101,28 @@ def resolve(
             raise InputError("The targets are not known. Give --layout or --frequencies.")
         values["layout"] = load_layout(default_layout)
     if profile and not replaying and options.window is None and "window_s" not in from_protocol:
-        values |= _open_window(profile, values)
+        values |= _advised_window(profile, values)
     settings = validated(Decoding, values, "The options")
-    _check_decoder(settings.decoder, settings.decoder_options)
-    if profile:
-        try:
-            adapted(profile, settings)
-        except InputError as error:
-            if options.profile or options.subject:
-                raise
-            note(f"Warning: going on without the recording's profile. {error}")
-            return Setup(settings, shift_s)
-        from bci_app.analysis.verdict import caution
-
-        if warning := caution(profile, settings):
-            note(f"Warning: {warning}")
-    return Setup(settings, shift_s, profile, path)
+    check_options(settings.decoder, settings.decoder_options)
+    setup = Setup(
+        settings,
+        shift_s,
+        protocol_channels="channels" in from_protocol and not given["channels"],
+        warn=cache(lambda message: note(f"Warning: {message}")),  # each only once
+    )
+    if not profile:
+        return setup
+    calibrated = replace(setup, profile=profile, profile_path=path).on(profile.calibration.channels)
+    try:
+        adapted(profile, calibrated.settings)
+    except InputError as error:
+        if options.profile or options.subject:
+            raise
+        setup.warn(f"going on without the recording's profile. {error}")
+        return setup
+    if warning := caution(profile, calibrated.settings):
+        setup.warn(warning)
+    return calibrated
 
 
 def signal_settings(recording: "Recording") -> dict[str, Any]:
@@ -147,32 +157,32 @@ def _profile_path(options: DecodingOptions, saved: str | None, *, needs_profile:
     return Path(saved) if saved else None
 
 
-def _open_window(profile: "Profile", values: Mapping[str, Any]) -> dict[str, float]:
-    """The advised window is for a fixed cadence. The other rules take a window as their upper limit."""
+def _advised_window(profile: "Profile", values: Mapping[str, Any]) -> dict[str, float]:
+    """The advice holds for a decoder that was tried, at a fixed cadence. Else the usual window is safer."""
+    from bci_app.analysis.verdict import window_for
     from bci_app.engine.settings import Decoding
     from bci_app.engine.trials import longest_window_s
 
-    if values.get("mode", "fixed") == "fixed" or not profile.verdict.get("window_advised"):
+    if not profile.verdict.get("window_advised"):
         return {}
+    mode, advised_s = values.get("mode", "fixed"), window_for(profile.verdict, values.get("decoder", "auto"))
+    if mode == "fixed" and advised_s:
+        return {"window_s": advised_s}
     usual_s = min(Decoding.model_fields["window_s"].default, longest_window_s(profile.calibration))
-    return {"window_s": max(usual_s, values["window_s"]) if values["mode"] == "early" else usual_s}
-
-
-def _check_decoder(name: str, own: Mapping[str, Any]) -> None:
-    from bci_app.decoders.registry import decoder_options
-
-    known = decoder_options(name)
-    for option in own:
-        if option not in known:
-            remedy = suggest(option, known) if known else "It takes none."
-            raise InputError(f"The decoder '{name}' has no option '{option}'. {remedy}")
+    return {"window_s": usual_s if mode == "self-paced" else max(usual_s, advised_s or values["window_s"])}
 
 
 def _given_values(options: DecodingOptions) -> dict[str, Any]:
+    from bci_app.dsp.limits import MAX_WINDOW_S, MIN_WINDOW_S
     from stimuli.layout_file import layout_of_frequencies, load_layout
 
     if options.layout and options.frequencies:
         raise InputError("--layout and --frequencies both name the targets. Give one of them.")
+    if options.window is not None and not MIN_WINDOW_S <= options.window <= MAX_WINDOW_S:
+        raise InputError(f"--window is {options.window:g}. Give {MIN_WINDOW_S} to {MAX_WINDOW_S} seconds.")
+    band_hz = numbers(options.band, "--band") if options.band else None
+    if band_hz is not None and len(band_hz) != 2:
+        raise InputError(f"--band is '{options.band}'. Give its two edges in Hz, like 3,45.")
     layout = load_layout(options.layout) if options.layout else None
     if options.frequencies is not None:
         layout = layout_of_frequencies(numbers(options.frequencies, "--frequencies"))
@@ -180,8 +190,8 @@ def _given_values(options: DecodingOptions) -> dict[str, Any]:
         "layout": layout,
         "decoder": options.decoder,
         "decoder_options": own_options(options),
-        "channels": names(options.channels) if options.channels else None,
-        "band_hz": numbers(options.band, "--band") if options.band else None,
+        "channels": names(options.channels or "") or None,
+        "band_hz": band_hz,
         "window_s": options.window,
     }
 
@@ -199,6 +209,8 @@ def parse_option(text: str) -> tuple[str, Any]:
     key = key.replace("-", "_")
     if value.lower() in ("true", "false"):
         return key, value.lower() == "true"
+    if value.lstrip("+-").lower() in ("nan", "inf", "infinity"):
+        return key, value  # no number that a decoder could use, so let it say what it takes
     for parse in (int, float, lambda listed: tuple(int(part) for part in names(listed.strip("[]")))):
         with suppress(ValueError):
             return key, parse(value)
@@ -209,6 +221,10 @@ def _pace_values(pace: PaceOptions) -> dict[str, Any]:
     early = pace.early_stop or pace.error_rate is not None
     if early and pace.self_paced:
         raise InputError("--self-paced cannot go with --early-stop or --error-rate. Give one of them.")
+    if pace.error_rate is not None and not 0 < pace.error_rate < 1:
+        raise InputError(f"--error-rate is {pace.error_rate:g}. Give a share above 0 and below 1, like 0.05.")
+    if pace.repeat is not None and not 0 < pace.repeat < math.inf:
+        raise InputError(f"--repeat is {pace.repeat:g}. Give seconds above 0.")
     if pace.repeat is not None and not pace.self_paced:
         raise InputError("--repeat works only with --self-paced. Add it.")
     return {

@@ -134,7 +134,8 @@ def _plan(
 
     people = []
     for name, own in runs.items():
-        people.append(Person(name, own, setups[name][0].settings, per_target=options.calibration_trials))
+        settings = setups[name][0].on(own[0].channels).settings
+        people.append(Person(name, own, settings, per_target=options.calibration_trials))
         if people[-1].layout.labels != people[0].layout.labels:
             raise InputError(f"{name} and {people[0].name} had different targets. Evaluate them separately.")
         for warning in people[-1].warnings:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 from shlex import quote
+from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -47,6 +48,12 @@ def destination(out: Path | None, subject: str | None, *, overwrite: bool) -> Pa
     if out.is_dir():
         raise InputError(f"--out is {out}, a folder. Give the profile's file name.")
     refuse_overwrite(out, overwrite=overwrite)
+    try:
+        TemporaryFile(dir=next(folder for folder in out.absolute().parents if folder.exists())).close()
+    except OSError as error:
+        raise InputError(
+            f"--out is {out}, which cannot be written ({error.strerror}). Choose another."
+        ) from None
     return out
 
 
@@ -62,19 +69,21 @@ def train_and_report(
     """Fit, save and print the verdict. The profile goes to `out`, or else to the subject's folder."""
     from threadpoolctl import threadpool_limits
 
-    from bci_app.analysis.verdict import are_simulated, judge
+    from bci_app.analysis.verdict import are_simulated, judge, window_for
     from bci_app.engine.fitting import make_profile, require_trials
     from bci_app.engine.trials import cut_trials
     from bci_app.storage.profiles import save_profile
 
     path = destination(out, subject, overwrite=overwrite)
+    setup = setup.on(recordings[0].channels)
     cut = cut_trials(recordings, setup.settings)
     for warning in cut.warnings:
         note(f"Warning: {warning}")
     require_trials(cut.calibration, setup.settings)
     with threadpool_limits(1):
         verdict = judge(cut.calibration, setup.settings, simulated=are_simulated(recordings))
-        settings = setup.settings.model_copy(update={"window_s": verdict.window_s})
+        window_s = window_for(verdict.as_json(), setup.settings.decoder) or verdict.window_s
+        settings = setup.settings.model_copy(update={"window_s": window_s})
         profile = make_profile(cut.calibration, settings, verdict.as_json())
     save_profile(profile, path, overwrite=overwrite)
     line = {"event": "verdict", **verdict.as_json(), "profile": str(path)}

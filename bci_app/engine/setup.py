@@ -1,13 +1,13 @@
 """From settings to a decoder that is ready for a signal."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from bci_app.decoders.base import Decoder
-from bci_app.dsp.channels import pick_channels
+from bci_app.dsp.channels import find_channel, pick_channels
 from bci_app.engine.fitting import fit_decoder, new_decoder, stored_decoder
 from bci_app.engine.profile_match import adapted, profile_settings, signal_channels
 from bci_app.engine.settings import Decoding
@@ -25,12 +25,27 @@ class Setup:
     shift_s: float | None = None  # the time to shift gaze, where a protocol sets it
     profile: Profile | None = field(default=None, repr=False)
     profile_path: Path | None = None
+    protocol_channels: bool = False  # whether the channels are a protocol's, which a headset may partly lack
+    warn: Callable[[str], None] = field(default=lambda message: None, repr=False, compare=False)
+
+    def on(self, channels: Sequence[str]) -> "Setup":
+        """Without those of a protocol's channels that a signal lacks, if it has any of them."""
+        wanted = self.settings.channels or ()
+        there = tuple(name for name in wanted if find_channel(name, channels) is not None)
+        if not self.protocol_channels or there in ((), wanted):
+            return self
+        lacking = ", ".join(name for name in wanted if name not in there)
+        self.warn(
+            f"The protocol also reads {lacking}, which this EEG lacks. Going on with {', '.join(there)}."
+        )
+        return replace(self, settings=self.settings.model_copy(update={"channels": there}))
 
     def ready(self, rate_hz: float, channels: Sequence[str]) -> tuple[Decoder, Decoding]:
         """A decoder for this signal, and the settings with its channels named, in the decoder's order."""
         if self.profile:
             return self._calibrated(self.profile, rate_hz, channels)
-        picked = tuple(channels[index] for index in pick_channels(channels, self.settings.channels))
+        wanted = self.on(channels).settings.channels
+        picked = tuple(channels[index] for index in pick_channels(channels, wanted))
         settings = self.settings.model_copy(update={"channels": picked})
         decoder = new_decoder(settings, rate_hz)
         if decoder.min_trials:

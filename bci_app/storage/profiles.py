@@ -129,6 +129,7 @@ def _parsed(header: dict[str, Any], arrays: dict[str, np.ndarray], path: Path) -
             s["decoder"] and s["window_s"] > 0 and s["accuracy"] >= 0
             for s in header["verdict"].get("scores", [])
         )
+        and (not header["verdict"] or header["verdict"]["trials"] * header["verdict"]["window_s"] > 0)
     ):
         raise ValueError("the arrays disagree")
     fitted = {name.removeprefix("fitted."): a for name, a in arrays.items() if name.startswith("fitted.")}

@@ -18,7 +18,11 @@ def test_confusions_count_the_undecided_and_take_any_label():
 
 
 def test_each_spectrum_stands_out_at_its_target():
-    figure = spectra_figure(cut_trials([run(strength=3)], settings()).calibration, LAYOUT)
+    # Pure tones, since the simulated person's strongest line at 7.5 Hz is the second harmonic.
+    noise = cut_trials([run(strength=0)], settings()).calibration
+    cycles = np.outer(LAYOUT.frequencies_hz[noise.targets], np.arange(noise.eeg_uv.shape[2]) / 250)
+    tones = replace(noise, eeg_uv=noise.eeg_uv + 10 * np.sin(2 * np.pi * cycles)[:, None])
+    figure = spectra_figure(tones, LAYOUT)
     for axes, target in zip(figure.axes, LAYOUT.targets, strict=True):
         hz, amplitude = axes.lines[-1].get_data()
         assert abs(hz[amplitude.argmax()] - target.frequency) < 0.5

@@ -3,13 +3,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bci_app.analysis.verdict import caution, judge, judge_recordings
+from bci_app.analysis.verdict import caution, judge, window_for
 from bci_app.engine.fitting import make_profile
 from bci_app.engine.trials import cut_trials
 from bci_app.storage.readers import read_recording
 from stimuli import load_layout
 from stimuli.layout_file import layout_of_frequencies
 from tests.simulated_runs import run, settings
+
+
+def judge_recordings(recordings, chosen):
+    return judge(cut_trials(recordings, chosen).calibration, chosen)
 
 
 def test_a_clear_response_is_good_and_gets_a_short_window():
@@ -30,6 +34,13 @@ def test_a_few_lucky_trials_prove_nothing():
     verdict = judge_recordings([run(blocks=1)], settings(window_s=1.5, decoder="ecca"))
     assert (verdict.accuracy, verdict.usable, verdict.grade) == (1, False, "too few trials")
     assert "too few trials to cross-validate 'ecca'" in verdict.warnings[0]
+    assert "needs 2 of each" in verdict.warnings[0]
+
+
+def test_a_weaker_decoder_is_not_held_to_the_best_ones_window():
+    scores = [{"decoder": "cca", "window_s": s, "accuracy": a} for s, a in [(1, 0.5), (2, 0.97), (3, 1)]]
+    verdict = {"decoder": "auto", "window_s": 1, "trials": 30, "scores": scores}
+    assert [window_for(verdict, name) for name in ("auto", "cca", "sssa")] == [1, 2, None]
 
 
 def test_weak_targets_and_channels_are_named():
@@ -70,7 +81,7 @@ def test_a_calibrated_decoder_that_is_worse_than_none_is_not_advised(recordings)
     verdict = judge(calibration, trca)
     scores = {score["decoder"]: score["accuracy"] for score in verdict.scores}
     assert scores["trca"] < 0.6 < scores["cca"] <= scores[verdict.decoder]
-    assert "'trca' gets" in verdict.warnings[0]
+    assert "'trca' gets" in verdict.warnings[0] and f"--decoder {verdict.decoder}." in verdict.warnings[0]
 
     profile = make_profile(calibration, trca, verdict.as_json())
     assert caution(profile, trca) == verdict.warnings[0]

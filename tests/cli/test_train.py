@@ -17,10 +17,11 @@ def test_a_subject_is_trained_once_and_decoded_with_any_decoder(bci, files):
     assert bci("decode", files[1], "--subject", "ann").refused("'ann'", "bci calibrate")
     (verdict,) = bci("train", files[0], *TARGETS, "--subject", "ann", "--json").lines
     assert (verdict["event"], verdict["usable"], verdict["profile_decoder"]) == ("verdict", True, "auto")
-    for extra in ([], ["--decoder", "sssa"]):
+    # The advised window is not passed on to a decoder that was never tried with it.
+    for extra, window_s in (([], verdict["window_s"]), (["--decoder", "sssa"], 1.5)):
         lines = bci("decode", files[1], "--subject", "ann", *extra, "--json").lines
         assert [line["label"] for line in lines] == labels(run(1))
-    assert lines[0]["time_s"] == pytest.approx(0.6 + 0.14 + verdict["window_s"])
+        assert lines[0]["time_s"] == pytest.approx(0.6 + 0.14 + window_s)
     assert bci("decode", files[1], "--subject", "ann", "--layout", "six").refused("profile", "waveform")
 
     setup = resolve(DecodingOptions(subject="ann"), PaceOptions(early_stop=True))
@@ -43,6 +44,7 @@ def test_nothing_is_overwritten_unasked_and_never_a_recording(bci, files, tmp_pa
     assert bci("train", files[1], *quick, "--out", out).refused("--overwrite")
     assert bci("train", files[1], *quick, "--out", tmp_path, "--overwrite").refused("folder")
     assert bci("train", files[1], *quick, "--out", files[1], "--overwrite").refused("recordings")
+    assert bci("train", files[1], *quick, "--out", out / "below").refused("cannot be written")
     assert out.read_text() == "mine"
     assert bci("train", files[1], *quick, "--out", out, "--overwrite").status == 0
     assert out.read_bytes().startswith(b"PK")
@@ -72,6 +74,17 @@ def test_a_session_is_decoded_again_with_the_profile_that_it_had(bci, files, tmp
     assert gone.lines and "no longer there" in gone.err
 
 
+def test_a_protocol_makes_do_with_those_of_its_channels_that_there_are(bci, files, tmp_path):
+    options = ("--protocol", "bin2009", *TARGETS, "--window", 1.5)
+    made = bci("train", files[0], *options, "--out", tmp_path / "p")
+    assert made.status == 0 and made.err.count("P3, Pz, P4, which this EEG lacks") == 1
+    for extra in ([], ["--profile", tmp_path / "p"]):
+        used = bci("decode", files[1], *options, *extra, "--json")
+        assert len(used.lines) == 9 and "Going on with O1, Oz, O2, PO7, POz, PO8." in used.err
+    assert "P3, Pz, P4" in bci("evaluate", files[1], *options).err
+    assert bci("decode", files[1], *options, "--channels", "Oz,Pz").refused("no channel 'Pz'")
+
+
 def test_options_win_over_a_protocol_whose_layout_lies_beside_it(tmp_path):
     (tmp_path / "two.toml").write_text(
         'target = [{label = "a", frequency = 9.0}, {label = "b", frequency = 11.0}]'
@@ -94,6 +107,9 @@ def test_options_win_over_a_protocol_whose_layout_lies_beside_it(tmp_path):
         ({"decoder_option": ["harmonics"]}, "KEY=VALUE"),
         ({"decoder": "cca", "decoder_option": ["harmonic=2"]}, "Did you mean 'harmonics'"),
         ({"subject": " "}, "--subject"),
+        ({"window": 0}, "--window is 0. Give 0.1 to 30"),
+        ({"window": float("nan")}, "--window is nan"),
+        ({"band": "5"}, "--band is '5'"),
     ],
 )
 def test_bad_options_are_named(options, message):
