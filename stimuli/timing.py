@@ -41,10 +41,12 @@ def measure(flip: Callable[[], object], clock: Clock, *, fallback_hz: float) -> 
     intervals(10, 0.3)
     free_s = intervals(240, 1.7)
     period_s = float(np.median(free_s))
-    jitter_s = float(np.percentile(np.abs(free_s - period_s), 90))
+    usual_jitter_s, jitter_s = np.percentile(np.abs(free_s - period_s), [50, 90]).tolist()
     # A synchronised flip absorbs a short delay, and turns a delay of 1.4 frames into exactly two.
     short, long = (float(np.median(intervals(15, 0.5, late * period_s))) / period_s for late in (0.4, 1.4))
-    if not _PLAUSIBLE_HZ[0] < 1 / period_s < _PLAUSIBLE_HZ[1] or abs(short - 1) > 0.1 or long > 2.15:
+    # A busy computer can pass that test by chance, but keeps no beat.
+    beats = _PLAUSIBLE_HZ[0] < 1 / period_s < _PLAUSIBLE_HZ[1] and usual_jitter_s < 0.15 * period_s
+    if not beats or abs(short - 1) > 0.1 or long > 2.15:
         return ScreenTiming(fallback_hz, 1 / period_s, False, 1000 * jitter_s, NO_VSYNC)
     frames = np.cumsum(np.round(free_s / period_s))
     rate_hz = round(1 / np.polyfit(frames, np.cumsum(free_s), 1)[0], 3)

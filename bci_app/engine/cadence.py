@@ -14,7 +14,7 @@ from stimuli.presenter import Presenter
 from stimuli.sequences import FrameTable
 
 _LOOK_AWAY_S = 1.5  # the least that a simulated person leaves between self-paced looks
-_FIRST_LOOK_S = 2.0  # on a screen, the time to find the first target
+_FIRST_LOOK_S = 2.0  # on a screen, the time to find the first target, and the first after a pause
 
 
 class Cadence:
@@ -107,7 +107,8 @@ class Cadence:
                 self._person.look_at(None, None, len(self._layout))
             return
         self._onset_tick = None
-        on_cadence = self._slot + ((last.duration_s if last else 0) + shift_s) * self._hz
+        last = None if last and last.interrupted else last  # after a pause it starts afresh
+        on_cadence = self._slot + (last.duration_s + shift_s) * self._hz if last else -math.inf
         if ticket.at_s is not None:
             self._slot = tick + (ticket.at_s - self._clock.now()) * self._hz
         elif conductor.keeps_cadence and on_cadence > tick - 0.25 * self._hz:

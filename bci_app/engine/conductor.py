@@ -197,6 +197,7 @@ class Conductor:
         self._pipeline.rule.cancel()
         while self._open:
             ticket = self._open.popleft()
+            ticket.interrupted = True
             interrupted = Decision(self._pipeline.signal.count, ticket.onset, None, problem=INTERRUPTED)
             self._close(ticket, interrupted, void=True)
 

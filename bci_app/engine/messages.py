@@ -17,6 +17,7 @@ class Ticket:
     at_s: float | None = None  # classifier: when a replayed trial starts
     deadline: int | None = None  # classifier: the sample at which a self-paced plan's patience ends
     over: bool = False  # classifier: decided or cancelled
+    interrupted: bool = False  # classifier: cancelled by a pause
     flip_s: float | None = None  # presenter: when its first frame was shown
     shown: int = 0  # presenter: frames of its flicker
     dropped: int = 0  # presenter: frames missed among them

@@ -13,6 +13,7 @@ from stimuli.scene import Scene
 
 _STEPS = {"left": (-0.25, 0.0), "right": (0.25, 0.0), "up": (0.0, 0.5), "down": (0.0, -0.5)}
 _CONFIRM_S = 10.0
+_PATIENCE_S = 15.0  # self-paced, before a cue that brings no command gives way to the next
 
 
 class Control:
@@ -53,7 +54,7 @@ class Control:
         announce = (
             {"event": "cue", "label": label, "prompt": f"Look at {label}"} if self._speaks_cues else None
         )
-        return Plan(label, cue, shift_s=self._shift_s, announce=announce)
+        return Plan(label, cue, shift_s=self._shift_s, patience_s=_PATIENCE_S, announce=announce)
 
     def on_decision(self, plan: Plan, decision: Decision) -> list[Event]:
         target = decision.target

@@ -45,6 +45,12 @@ def test_a_person_who_looks_at_nothing_scores_near_chance(bci):
     assert summary["accuracy"] < 1 / 6 + 0.15
 
 
+def test_a_self_paced_dry_run_ends_though_no_command_comes(bci):
+    *events, summary = bci("demo", *FAST, "--self-paced", "--person", "resting", "--trials", 2).lines
+    assert [(event["event"], event["time_s"]) for event in events] == [("skipped", 15), ("skipped", 30)]
+    assert (summary["commands"], summary["accuracy"]) == (0, None)
+
+
 @pytest.mark.parametrize("pace", [(), ("--early-stop",), ("--self-paced",)])
 def test_a_session_its_replay_and_decode_agree(bci, pace):
     live = bci("control", "--source", "synthetic", "--layout", "arrows", *FAST, "--duration", 30, *pace)
@@ -162,6 +168,13 @@ def test_a_screen_that_drops_frames_says_so_while_it_lasts(bci, monkeypatch):
     before, during, after = (warning for warning, _ in groupby(warnings))
     assert (before, after) == ("", "")
     assert "dropping frames" in during
+
+
+def test_the_cadence_starts_afresh_after_a_pause(bci, monkeypatch):
+    monkeypatch.setattr(Windowless, "keys", lambda self: ["space"] * (self._tick in (200, 290)))
+    *events, _ = bci("demo", *FAST, "--trials", 4).lines
+    assert [event["event"] for event in events] == ["command", "paused", "resumed", "command", "command"]
+    assert np.diff([event["time_s"] for event in events[2:]]) == pytest.approx([2.3, 2.3], abs=0.03)
 
 
 def test_from_python_commands_reach_a_callback():

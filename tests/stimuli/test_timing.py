@@ -32,6 +32,15 @@ def test_missing_vertical_sync_is_found_in_a_few_seconds(flip_s):
     assert clock.now() < 7
 
 
+def test_a_busy_computer_does_not_pass_for_a_synchronised_screen():
+    clock, noise = VirtualClock(), np.random.default_rng(0)
+    for _ in range(100):
+        timing = measure(
+            lambda: clock.sleep_until(clock.now() + noise.exponential(0.01)), clock, fallback_hz=60
+        )
+        assert (timing.vsync, timing.refresh_hz) == (False, 60)
+
+
 def test_variable_refresh_is_found():
     """PsychoPy 6883: variable refresh hung the measurement."""
     clock, last = VirtualClock(0), [0.0]
