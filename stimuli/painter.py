@@ -49,10 +49,10 @@ class Painter:
         if scene.puck:
             self._puck(draw, scene.puck)
         self._captions(image, scene)
-        if scene.chosen is not None:
-            self._chosen(draw, self.boxes[scene.chosen])
         if scene.cue is not None:
             self._cue(draw, self.boxes[scene.cue])
+        if scene.chosen is not None:
+            self._chosen(draw, self.boxes[scene.chosen])
         if scene.text is not None:
             self._text(draw, scene.text)
         _write(image, scene.prompt, self._prompt_box, round(3.2 * unit), WHITE)
@@ -122,10 +122,10 @@ class Painter:
 
     def _fixation(self, draw: ImageDraw.ImageDraw) -> None:
         # It stands by the prompt, away from every target.
-        arm = 2 * self._unit
-        x, y = self.size[0] // 2, self._prompt_box[3] + arm // 2
-        draw.line((x - arm, y, x + arm, y), CUE, max(2, arm // 4))
-        draw.line((x, y - arm, x, y + arm), CUE, max(2, arm // 4))
+        arm = round(1.4 * self._unit)
+        x, y = self.size[0] // 2, self._area[1] - arm
+        draw.line((x - arm, y, x + arm, y), CUE, max(2, arm // 3))
+        draw.line((x, y - arm, x, y + arm), CUE, max(2, arm // 3))
 
 
 def paint_warning(size: tuple[int, int]) -> Image.Image:

@@ -1,5 +1,6 @@
 """`bci spell`."""
 
+import unicodedata
 from contextlib import closing
 from typing import Annotated
 
@@ -10,7 +11,6 @@ from bci_app.cli.decoding_options import PaceOptions
 from bci_app.cli.live_options import LiveOptions
 
 DRY_RUN_TEXT = "hello world"
-_DRY_RUN_S, _DRY_RUN_CHARACTER_S = 300.0, 60.0
 
 
 @grouped
@@ -24,8 +24,6 @@ def spell(
     ] = False,
 ) -> None:
     """Write by looking at letters. The text is saved after every selection."""
-    from dataclasses import replace
-
     from bci_app.cli.live import open_rig, print_summary
     from bci_app.outputs.speech import Voice, voice_command
     from bci_app.sessions.spelling.alphabet import Alphabet
@@ -35,6 +33,7 @@ def spell(
 
     alphabet = Alphabet(language)
     if text is not None:
+        text = unicodedata.normalize("NFC", text)  # macOS may pass é as e and an accent
         alphabet.require_typeable(text)
     with (
         open_rig("spell", live, pace, default_layout="speller40") as rig,
@@ -44,10 +43,11 @@ def spell(
         if simulated and text is None:
             text = DRY_RUN_TEXT
             note(f"No --text is given, so the simulated person writes '{text}'.")
-        if text and simulated and rig.settings.mode == "self-paced" and live.run.duration is None:
-            # Self-paced, a look that is never noticed would last for ever.
-            duration_s = _DRY_RUN_S + _DRY_RUN_CHARACTER_S * len(text)
-            rig.options = replace(live, run=replace(live.run, duration=duration_s))
+        if rig.settings.decoder != "auto":
+            note(
+                f"Warning: the decoder '{rig.settings.decoder}' can take a rest for a look, and type stray "
+                "letters. Choose the sleep key before resting, or use --decoder auto."
+            )
         practising = text is not None or rig.replayed is not None
         folder = WritingFolder(live.decoding.subject, practice=practising)
         desk = Desk(
@@ -57,10 +57,14 @@ def spell(
             speak=None if simulated or rig.replayed else voice.say,
             tell=note,
         )
-        shift_s = rig.setup.shift_s if live.run.shift is None else live.run.shift
-        rate_hz = rig.source.info.rate_hz
         speller = Speller(
-            rig.settings.layout, desk, rate_hz=rate_hz, goal=text, simulated=simulated, shift_s=shift_s
+            rig.settings.layout,
+            desk,
+            rate_hz=rig.source.info.rate_hz,
+            goal=text,
+            simulated=simulated,
+            self_paced=rig.settings.mode == "self-paced",
+            shift_s=rig.setup.shift_s if live.run.shift is None else live.run.shift,
         )
         summary = rig.run(speller)
     if summary["completed"] is False:

@@ -1,10 +1,11 @@
 import json
-import subprocess
+import os
 import sys
 
 import pytest
 
 from bci_app.storage.writing import SavedText, WritingFolder
+from tests.scripted_writer import write_freely
 
 DRY_RUN = ("spell", "--source", "synthetic", "--headless", "--fast", "--json")
 LAYOUTS = ["speller40", "harmonic21", "six"]
@@ -37,11 +38,33 @@ def test_a_faint_response_and_every_pace(bci, options):
     assert bci(*DRY_RUN, "--text", "hello world", *options).lines[-1]["text"] == "hello world"
 
 
-def test_a_resting_person_types_nothing_and_it_goes_to_sleep(bci):
-    result = bci(*DRY_RUN, "--person", "resting", "--layout", "six", "--duration", 150)
+@pytest.mark.parametrize("pace", [(), ("--self-paced",)])
+def test_a_resting_person_types_nothing_and_it_goes_to_sleep(bci, pace):
+    result = bci(*DRY_RUN, "--person", "resting", "--layout", "six", *pace)
     assert [line["event"] for line in result.lines] == ["asleep", "summary"]
     assert (result.lines[-1]["text"], result.lines[-1]["completed"]) == ("", False)
     assert "not finished" in result.err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the stand-in voice is a shell script")
+def test_writing_mending_speaking_and_a_break_by_gaze_alone(bci, monkeypatch, tmp_path):
+    voice = tmp_path / "espeak-ng"
+    voice.write_text('#!/bin/sh\ncat >> "$0.heard"\n')
+    voice.chmod(0o700)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    write_freely(monkeypatch, "z", "q", "undo", "o", "speak", "sleep", 15, "wake", "I am thirsty")
+    result = bci(*DRY_RUN, "--layout", "harmonic21", "--duration", 300)
+    assert result.lines[-1]["text"] == WritingFolder().load_text().text == "zo\nI am thirsty\n"
+    assert (tmp_path / "espeak-ng.heard").read_text() == "zo\nI am thirsty\n"
+
+
+def test_an_accent_may_come_apart_from_its_letter(bci):
+    assert bci(*DRY_RUN, "--text", "e\u0301").lines[-1]["text"] == "é"
+
+
+def test_a_decoder_that_cannot_tell_rest_is_warned_of(bci):
+    assert "stray letters" in bci(*DRY_RUN, "--text", "a", "--decoder", "cca").err
+    assert "stray letters" not in bci(*DRY_RUN, "--text", "a").err
 
 
 def test_copying_repeats_and_leaves_the_persons_own_text_alone(bci):
@@ -57,11 +80,11 @@ def test_a_replay_writes_the_same_text(bci):
     assert bci("spell", "--source", f"file:{recording}", "--fast", "--json").lines[-1]["text"] == "hi you"
 
 
-def test_the_text_survives_a_kill():
-    command = [sys.executable, "-m", "bci_app", *DRY_RUN, "--no-prediction", "--text", "abc" * 100]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        reported = [json.loads(process.stdout.readline()) for _ in range(3)][-1]["text"]
-        process.kill()
+def test_the_text_survives_a_kill(start_bci):
+    process = start_bci(*DRY_RUN, "--no-prediction", "--text", "abc" * 100)
+    reported = [json.loads(process.stdout.readline()) for _ in range(3)][-1]["text"]
+    process.kill()
+    process.wait()
     assert reported == "abc"
     assert WritingFolder(practice=True).load_text().text.startswith(reported)
 

@@ -36,8 +36,5 @@ class Context:
 
 @cache
 def load_context(language: str) -> Context | None:
-    """None for other languages, and on a platform that PocketSphinx is not built for."""
-    try:
-        return Context(load_lexicon(language)) if language == "en" else None
-    except ImportError:
-        return None
+    """None for any language but English."""
+    return Context(load_lexicon(language)) if language == "en" else None

@@ -27,13 +27,14 @@ class Desk:
         *,
         predicts: bool = True,
         speak: Callable[[str], bool] | None = None,
-        tell: Callable[[str], None] | None = None,
+        tell: Callable[[str], None] = lambda _: None,
     ) -> None:
         self._alphabet, self._folder, self._speak, self._tell = alphabet, folder, speak, tell
         self._own = own = folder if folder and not folder.practice else None
         language = alphabet.language
         saved = own.load_text() if own else SavedText()
         self.document = Document(Draft(saved.text, saved.spaced))
+        self._heard, self._said = saved.text, ""  # the text when the voice last spoke, and what it said
         self._phrases = own.load_phrases(language) if own else starter_phrases(language)
         words = OwnWords(own.load_words(language) if own and predicts else None)
         self._predictor = Predictor(language, words) if predicts else None
@@ -54,42 +55,49 @@ class Desk:
             self.document.edit(key.applied(self.document))
         new = self.document.draft
         if new != old:
-            self._saving(lambda: self._save(old, new))
+            self._save(old, new)
         if key == SAVE_PHRASE:
-            return self._add_phrase(new.last_sentence)
-        if key == SPEAK or key.kind == "phrase":
-            if not new.last_line:
-                return "There is nothing to speak yet."
-            if self._speak and not self._speak(new.last_line):
-                return "This computer has no voice."
-        return ""
+            return self._add_phrase(" ".join(new.last_sentence.split()))
+        return self._say(new) if key == SPEAK or key.kind == "phrase" else ""
+
+    def _say(self, draft: Draft) -> str:
+        """Say what is new, or repeat what was said last."""
+        if draft.text != self._heard or not self._said:
+            self._heard, self._said = draft.text, draft.since(self._heard)
+        if not self._said:
+            return "There is nothing to speak yet."
+        return "This computer has no voice." if self._speak and not self._speak(self._said) else ""
 
     def _save(self, old: Draft, new: Draft) -> None:
         own = self._predictor.own if self._predictor and self._own else None
         learnt = own and own.follow(old.cleared + old.shown, new.cleared + new.shown)
-        if folder := self._folder:
-            folder.save_text(SavedText(text=new.text, spaced=new.spaced))
+        if not self._folder:
+            return
+        try:
+            self._folder.save_text(SavedText(text=new.text, spaced=new.spaced))
             if own and learnt:
-                folder.save_words(self._alphabet.language, own.counts())
+                self._folder.save_words(self._alphabet.language, own.counts())
+            self.trouble = ""
+        except BciError as error:  # a full disk must not take a person's voice away
+            if not self.trouble:
+                self._tell(f"Warning: {error}")
+            self.trouble = "The text cannot be saved."
 
     def _add_phrase(self, phrase: str) -> str:
         if not phrase or len(phrase) > MAX_PHRASE_LENGTH:
             return f"Write a sentence of up to {MAX_PHRASE_LENGTH} characters first."
-        if phrase in self._phrases:
-            return "That phrase is saved already."
-        if len(self._phrases) >= MAX_PHRASES:
-            return f"There are {MAX_PHRASES} phrases already. Ask someone to remove one."
-        self._phrases.append(phrase)
-        if own := self._own:
-            self._saving(lambda: own.save_phrases(self._alphabet.language, self._phrases))
-        return f"Saved the phrase “{phrase}”"
-
-    def _saving(self, save: Callable[[], None]) -> None:
-        # A full disk must not take a person's voice away.
+        own, language = self._own, self._alphabet.language
         try:
-            save()
-            self.trouble = ""
+            # A carer may have edited the file since the start.
+            self._phrases = phrases = own.load_phrases(language) if own else self._phrases
+            if phrase in phrases:
+                return "That phrase is saved already."
+            if len(phrases) >= MAX_PHRASES:
+                return f"There are {MAX_PHRASES} phrases already. Ask someone to remove one."
+            if own:
+                own.save_phrases(language, [*phrases, phrase])
         except BciError as error:
-            if self._tell and not self.trouble:
-                self._tell(f"Warning: {error}")
-            self.trouble = "The text cannot be saved."
+            self._tell(f"Warning: {error}")
+            return "The phrase cannot be saved."
+        phrases.append(phrase)
+        return f"Saved the phrase “{phrase}”"

@@ -10,6 +10,7 @@ _JOINS_THE_WORD = _ENDS_A_CLAUSE + "'-)@/\n"
 _TAIL = 80  # characters that are enough to find the last two words
 
 WORD = r"[^\W\d_]+(?:'[^\W\d_]*)*"
+_SENTENCE_END = re.compile(r"(?<=[.?!])\s+")
 _LAST_WORDS = re.compile(rf"(?:({WORD}) +)?({WORD})?\Z")
 
 
@@ -32,12 +33,15 @@ class Draft:
         return last if last.isalpha() else ""
 
     @property
-    def last_line(self) -> str:
-        return self.text.rstrip().rpartition("\n")[2].strip()
-
-    @property
     def last_sentence(self) -> str:
-        return re.split(r"(?<=[.?!])\s+", self.last_line)[-1]
+        return self.since(self.text)
+
+    def since(self, earlier: str) -> str:
+        """The sentences of the last line that are new since the text was `earlier`, or else the last one."""
+        text = self.text.rstrip()
+        kept = min(shared_length(earlier, text), len(text) - 1)
+        starts = [found.end() for found in _SENTENCE_END.finditer(text) if found.start() <= kept]
+        return text[max(text.rfind("\n") + 1, *starts, 0) :].strip()
 
     def last_words(self) -> tuple[str, str]:
         """The word before the one being typed, and what there is of that one."""

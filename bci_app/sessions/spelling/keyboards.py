@@ -21,6 +21,8 @@ _READING = (*_WORDS, *LETTERS, "'", "space", ".", "question", "capital", "delete
 _ON_EVERY_PAGE = ("space", ".", "question", "capital", "delete", "undo")
 _FULL_FROM = 32  # targets
 _ACCENT_PLACES = 9
+_SHORT_PHRASE = 14  # characters; a longer one needs a wide key
+_LONGEST_RUN = 10  # letters that a caption spells out
 _LEAST_WEIGHT = 0.003  # keeps the unlikeliest letter within a few steps
 
 
@@ -66,12 +68,21 @@ class FullKeyboard:
 
     def opened(self, group: Key, target: int, stock: Stock) -> Page:
         keys, room = list(group.keys), len(self._free)
+        if all(key and key.kind == "phrase" for key in keys):
+            keys = self._long_first([*filter(None, keys)])
         if len(keys) > room:
             name = "symbols" if group.value == "more" else "next"
             keys[room - 1 :] = [Key("group", name, 0.005, keys=tuple(keys[room - 1 :]))]
         named = self._named(stock)
         kept = {self._places[name]: named[name] for name in self._kept}
         return self._page(kept | dict(zip(self._free, keys, strict=False)) | {self._places["more"]: BACK})
+
+    def _long_first(self, phrases: list[Key]) -> list[Key | None]:
+        """Long phrases take the places of the words, which are wide. Those left over get another page."""
+        long = [key for key in phrases if len(key.caption) > _SHORT_PHRASE]
+        keys: list[Key | None] = [*long[: self.n_words], *(key for key in phrases if key not in long)]
+        later = tuple(long[self.n_words :])
+        return [*keys, Key("group", "next", 0.05, keys=later)] if later else keys
 
     def _named(self, stock: Stock) -> dict[str, Key | None]:
         named: dict[str, Key | None] = {key.label: key for key in stock.pick(f"{LETTERS} .'")}
@@ -132,8 +143,13 @@ def _joined(keys: list[Key]) -> Key:
     if len(keys) == 1:
         return keys[0]
     lines: list[str] = []
-    for short, run in groupby((key.caption for key in keys), key=lambda text: len(text.lstrip("→")) == 1):
-        lines.append((" " if short else "\n").join(run))
+    for short, run in groupby(keys, key=lambda key: len(key.label) == 1):
+        captions = [key.caption for key in run]
+        letters = "".join(caption for caption in captions if caption in LETTERS)
+        line = (" " if short else "\n").join(captions)
+        if short and len(letters) > _LONGEST_RUN:
+            line = line.replace(" ".join(letters), f"{letters[0]} to {letters[-1]}")
+        lines.append(line)
     return Key("group", "\n".join(lines), sum(key.weight for key in keys), keys=tuple(keys))
 
 

@@ -19,7 +19,7 @@ class Key:
     kind: Kind
     value: str
     weight: float = field(default=0.0, compare=False)  # the odds of being wanted, against its neighbours
-    typed: int = field(default=0, compare=False)  # how many characters a word replaces
+    replaces: str = field(default="", compare=False)  # the end of the text, for a word or a change
     keys: tuple["Key | None", ...] = ()
 
     @property
@@ -30,14 +30,14 @@ class Key:
     def caption(self) -> str:
         if self.kind == "phrase" and len(self.value) > _PHRASE_SHOWN:
             return self.value[: _PHRASE_SHOWN - 1].rstrip() + "…"
-        return f"→{self.value}" if self.kind == "change" else self.label
+        return f"{self.replaces}→{self.value}" if self.kind == "change" else self.label
 
     @property
     def is_text(self) -> bool:
         """Whether it holds only words or phrases, so that the word "back" cannot pass for the key."""
-        return self.kind in ("word", "phrase") or (
-            self.value != "phrases" and bool(self.keys) and all(key and key.is_text for key in self.keys)
-        )
+        if self.kind != "group":
+            return self.kind in ("word", "phrase")
+        return self.value not in ("phrases", "next") and all(key and key.is_text for key in self.keys)
 
     def leaves(self) -> Iterator["Key"]:
         """Every key that can be reached through this one."""
@@ -53,7 +53,7 @@ class Key:
             case "character", character:
                 return draft.typed(character)
             case "word", word:
-                return draft.completed(word, self.typed)
+                return draft.completed(word, len(self.replaces))
             case "change", letter:
                 return draft.with_last(letter)
             case "phrase", phrase:

@@ -3,14 +3,15 @@
 from dataclasses import replace
 
 from bci_app.engine.rules import Decision
-from bci_app.engine.session import Event, Plan
-from bci_app.sessions.spelling.attention import WAKE_STEPS, Attention, Waking
+from bci_app.engine.session import INTERRUPTED, Event, Plan
+from bci_app.sessions.spelling.attention import Attention
 from bci_app.sessions.spelling.copying import Copying
 from bci_app.sessions.spelling.desk import Desk
 from bci_app.sessions.spelling.document import shared_length
 from bci_app.sessions.spelling.keyboards import FullKeyboard, Page, make_keyboard
 from bci_app.sessions.spelling.keys import BACK, SLEEP, Key
 from bci_app.sessions.spelling.odds import Odds
+from bci_app.sessions.spelling.waking import WAKE_GAP_S, WAKE_STEPS, Waking
 from stimuli.layout import UNLABELLED, Layout
 from stimuli.scene import Scene
 
@@ -18,8 +19,13 @@ FIND_S = 1.0  # to see what was chosen, and find the next key
 READ_S, MOST_READ_S = 0.15, 1.5  # more for each key that shows something new, and in all
 _AGAIN_S = 0.5  # after an unclear trial, when the eyes are on the key already
 _RESTING_TRIALS = 20  # then it goes to sleep by itself
-_RESTING_S = 120.0  # likewise, self-paced
-_GOAL_SHOWN = 70  # characters
+_RESTING_S = 60.0  # likewise, self-paced
+_DRY_SLEEP_S = 100.0  # a simulated person who has not woken it by then never will
+_GOAL_SHOWN = 60  # characters
+
+_HOW = "Look at a key while it flickers."
+_HOW_SELF_PACED = "Look at a key until it is chosen, then look away."
+_AGAIN = "Nothing chosen yet."
 
 
 class Speller:
@@ -35,6 +41,7 @@ class Speller:
         rate_hz: float,
         goal: str | None = None,
         simulated: bool = False,
+        self_paced: bool = False,
         shift_s: float | None = None,
     ) -> None:
         self._layout, self._desk, self._rate_hz = layout, desk, rate_hz
@@ -43,34 +50,45 @@ class Speller:
         self._copying = None if goal is None else Copying(goal, len(layout))
         self._odds, self._attention = Odds(predicts=desk.predicts), Attention()
         self._waking: Waking | None = None
-        self._commands, self._chosen_s = 0, 0.0
+        self._commands, self._awake_s, self._given_up = 0, 0.0, False
         self._pages: list[Page] = []  # from the first page to the one on the screen
         self._right: list[int] = []
         self.scene = Scene()
         self._start_over()
-        self._show("Look at a key while it flickers.")
+        self._how = _HOW_SELF_PACED if self_paced else _HOW
+        self._show(self._how)
 
     @property
     def asleep(self) -> bool:
         return self._waking is not None
 
+    @property
+    def page(self) -> Page:
+        return self._pages[-1]
+
     def next_plan(self) -> Plan | None:
         copying, draft = self._copying, self._desk.document.draft
-        if copying and (draft.text == copying.goal or copying.hopeless):
+        if copying and (draft.text == copying.goal or copying.hopeless or self._given_up):
             return None
         if self._waking:
             prior, cue = (1.0,) * len(self._layout), self._waking.lit if self._simulated and copying else None
         else:
-            prior, cue = self._odds.prior(draft, self._pages[-1], self._attention.leaning), self.scene.cue
+            prior, cue = self._odds.prior(draft, self.page, self._attention.leaning), self.scene.cue
         label = UNLABELLED if cue is None else self._layout.labels[cue]
-        return Plan(label, cue, prior, self._pause_s if self._shift_s is None else self._shift_s)
+        shift_s = self._pause_s if self._shift_s is None else self._shift_s
+        return Plan(label, cue, prior, shift_s, patience_s=WAKE_GAP_S if self._waking else _RESTING_S)
 
     def on_decision(self, plan: Plan, decision: Decision) -> list[Event]:
+        if decision.problem == INTERRUPTED:
+            return []
         time_s = decision.sample / self._rate_hz
-        events = self._sleep_on(decision, time_s) if self._waking else self._spell_on(decision, time_s)
+        if not self._waking:
+            self._awake_s = time_s
+        events = self._sleep_on(self._waking, decision) if self._waking else self._spell_on(decision)
         # A real person may rest for as long as they like.
         if self._copying and (events or self._simulated):
             self._copying.tried(self._desk.document.draft)
+            self._given_up = self._simulated and self.asleep and time_s - self._awake_s > _DRY_SLEEP_S
         return events
 
     def summary(self, duration_s: float) -> Event:
@@ -79,19 +97,17 @@ class Speller:
         score = self._copying.score(draft, duration_s) if self._copying else {}
         return {"commands": self._commands, **unknown, **score, "text": draft.text}
 
-    def _sleep_on(self, decision: Decision, time_s: float) -> list[Event]:
-        assert self._waking
-        if not self._waking.woken(decision, time_s):
-            self._show_asleep(self._waking)
+    def _sleep_on(self, waking: Waking, decision: Decision) -> list[Event]:
+        if not waking.woken(decision):
+            self._show_asleep(waking)
             return []
-        self._waking, self._attention, self._chosen_s = None, Attention(), time_s
-        self._show("Awake.")
+        self._waking, self._attention = None, Attention()
+        self._show(f"Awake. {self._how}")
         return [self._command(Key("action", "wake"), decision.target)]
 
-    def _spell_on(self, decision: Decision, time_s: float) -> list[Event]:
-        target, page = self._attention.selected(decision), self._pages[-1]
-        # Self-paced, nothing is heard of a rest until a decision ends it, and that may be a false one.
-        idle = decision.onset is None and target is not None and time_s - self._chosen_s > _RESTING_S
+    def _spell_on(self, decision: Decision) -> list[Event]:
+        target, page = self._attention.selected(decision), self.page
+        idle = decision.onset is None and target is None  # self-paced, for _RESTING_S
         if idle or self._attention.resting >= _RESTING_TRIALS:
             self._start_over()
             self._fall_asleep()
@@ -99,9 +115,8 @@ class Speller:
         key = None if target is None else page[target]
         if target is None or key is None:
             self._pause_s = _AGAIN_S
-            self.scene = replace(self.scene, chosen=None)
+            self.scene = replace(self.scene, chosen=None, prompt=self._prompt(_AGAIN))
             return []
-        self._chosen_s = time_s
         if self._copying:
             self._copying.count(right=target in self._right, choices=sum(map(bool, page)))
         sureness = 1.0 if decision.probabilities is None else float(decision.probabilities[target])
@@ -124,7 +139,7 @@ class Speller:
             self._fall_asleep()
             return
         # A tick on a target whose key has changed would confirm the wrong thing.
-        stays = self._pages[-1][target] == key and key != BACK
+        stays = self.page[target] == key and key != BACK
         slot = key.kind in ("word", "change") and depth == 1 and isinstance(self._keyboard, FullKeyboard)
         self._show(message, target if stays or slot else None)
 
@@ -154,33 +169,37 @@ class Speller:
         }
 
     def _show(self, message: str, chosen: int | None = None) -> None:
-        page, document = self._pages[-1], self._desk.document
+        page, document = self.page, self._desk.document
         captions = tuple(key.caption if key else "" for key in page)
         before = self.scene.captions or ("",) * len(page)
         new = sum(bool(caption) and caption != old for caption, old in zip(captions, before, strict=True))
         self._pause_s = FIND_S + min(READ_S * new, MOST_READ_S)
         if self._copying:
             self._right = self._copying.right_targets(document, self._pages[0], page)
-            message = f"Copy: {_excerpt(self._copying.goal, document.draft.text)}      {message}"
         self.scene = Scene(
             captions=captions,
             active=tuple(key is not None for key in page),
             offered=tuple(bool(key and key.is_text) for key in page),
             cue=self._right[0] if self._right else None,
             chosen=chosen,
-            prompt=message,
+            prompt=self._prompt(message),
             text=document.draft.shown,
             warning=self._desk.trouble,
         )
+
+    def _prompt(self, message: str) -> str:
+        if not self._copying:
+            return message
+        return f"Copy: {_excerpt(self._copying.goal, self._desk.document.draft.text)}      {message}"
 
     def _show_asleep(self, waking: Waking) -> None:
         active = tuple(target == waking.lit for target in range(len(self._layout)))
         dots = "●" * waking.steps + "○" * (WAKE_STEPS - waking.steps)
         self._pause_s = FIND_S
         self.scene = Scene(
-            captions=tuple("wake" if lit else "" for lit in active),
+            captions=tuple(f"wake\n{dots}" if lit else "" for lit in active),
             active=active,
-            prompt=f"Asleep. To wake, look at the flickering key and follow it.  {dots}",
+            prompt="Asleep. To wake, look at the flickering key, and follow it each time it moves.",
             text=self._desk.document.draft.shown,
             warning=self._desk.trouble,
         )

@@ -31,11 +31,12 @@ def take_stock(draft: Draft, forecast: Forecast, alphabet: Alphabet, phrases: Se
     odds |= {character: forecast.followers[character] for character in f"{LETTERS}' "}
     letter = draft.last_letter
     capital = other_case(letter)
+    start = draft.shown[len(draft.shown) - forecast.typed :]
     saved = tuple(Key("phrase", phrase, 0.1) for phrase in phrases)
     return Stock(
         {character: Key("character", character, weight) for character, weight in odds.items()},
-        tuple(Key("word", word, weight, forecast.typed) for word, weight in forecast.words.items()),
-        Key("change", capital, 0.02) if capital else None,
-        tuple(Key("change", form, _RARE) for form in alphabet.accents(letter)) if letter else (),
+        tuple(Key("word", word, weight, start) for word, weight in forecast.words.items()),
+        Key("change", capital, 0.02, letter) if capital else None,
+        tuple(Key("change", form, _RARE, letter) for form in alphabet.accents(letter)) if letter else (),
         Key("group", "phrases", 0.02, keys=saved) if saved else None,
     )

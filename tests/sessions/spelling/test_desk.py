@@ -73,3 +73,28 @@ def test_writing_goes_on_when_saving_fails(typist):
     assert "cannot be saved" in person.scene.warning and len(told) == 1
     folder.text_path.rmdir()
     assert (person.write("c").scene.warning, folder.load_text().text) == ("", "abc")
+
+
+def test_only_the_sentences_not_yet_heard_are_spoken(typist):
+    folder = WritingFolder()
+    person = typist(folder=folder).write("a.b.").press("speak", "speak").write("c.d").press("speak")
+    person.write("e").press("speak")
+    assert person.spoken == ["a. b.", "a. b.", "c. d", "de"]
+    assert typist(folder=folder).press("speak").spoken == ["de"]
+
+
+def test_saving_a_phrase_keeps_what_a_carer_has_added_meanwhile(typist):
+    folder = WritingFolder()
+    person = typist(folder=folder)
+    folder.save_phrases("en", ["Tea"])
+    person.write("ok").press("more", "save phrase")
+    assert folder.load_phrases("en") == ["Tea", "ok"]
+
+
+def test_a_phrase_file_that_is_spoilt_meanwhile_is_not_overwritten(typist):
+    folder, told = WritingFolder(), []
+    person = typist(folder=folder, tell=told.append)
+    path = folder.folder / "phrases-en.toml"
+    path.write_text("phrases = [")
+    assert "cannot be saved" in person.write("ok").press("more", "save phrase").scene.prompt
+    assert path.read_text() == "phrases = [" and path.name in told[0]

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bci_app.sessions.spelling.grouping import best_cuts
+from bci_app.storage.writing import WritingFolder
 from stimuli.errors import InputError
 from stimuli.layout_file import load_layout
 
@@ -33,7 +34,7 @@ def test_digits_stay_on_their_page_and_anything_else_returns(typist):
 
 
 def test_capitals_and_accents_go_on_the_last_letter(typist):
-    assert typist().press("e", "→E", "more", "→É", "z", "o", "e", "more", "→ë").text == "Ézoë"
+    assert typist().press("e", "e→E", "more", "E→É", "z", "o", "e", "more", "e→ë").text == "Ézoë"
 
 
 @pytest.mark.parametrize("layout", ["six", "harmonic21", 3])
@@ -91,3 +92,19 @@ def test_no_other_cuts_take_fewer_steps(weights, n_groups):
     edges = best_cuts(weights, n_groups)
     assert len(edges) <= n_groups + 1
     assert sum(weights) + steps_after(edges) == pytest.approx(fewest(0, len(weights)))
+
+
+def test_a_long_run_of_letters_is_shown_as_a_range(typist):
+    assert any(caption.startswith("space\na to ") for caption in typist(2, predicts=False).scene.captions)
+
+
+def test_long_phrases_get_wide_keys_and_all_can_be_reached(typist):
+    folder = WritingFolder()
+    phrases = ["Yes", *(f"This is long phrase {number}" for number in range(12)), "No"]
+    folder.save_phrases("en", phrases)
+    person, places = typist(folder=folder).press("more", "phrases"), {}
+    for turn in (["next"], ["next"], []):
+        places |= dict(zip(person.scene.captions, person.layout.labels, strict=True))
+        person.press(*turn)
+    assert all(places[phrase].startswith("word") for phrase in phrases[1:-1])
+    assert {"Yes", "No"} <= places.keys()

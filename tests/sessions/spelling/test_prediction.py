@@ -1,12 +1,9 @@
-import sys
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bci_app.engine.decision import Decision
-from bci_app.sessions.spelling.context import load_context
 from bci_app.sessions.spelling.document import Draft
 from bci_app.sessions.spelling.own_words import OwnWords
 from bci_app.sessions.spelling.prediction import Predictor
@@ -20,15 +17,9 @@ def odds_on(person, caption):
     return person.speller.next_plan().prior[person.scene.captions.index(caption)]
 
 
-def test_words_follow_from_the_two_before(require):
-    require(load_context("en"), "pocketsphinx is not installed")
+def test_words_follow_from_the_two_before():
     assert "much" in forecast("thank you very ").words
     assert "much" not in forecast("thank you very. ").words
-
-
-def test_english_works_without_the_trigram_model(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pocketsphinx", None)
-    assert load_context.__wrapped__("en") is None
 
 
 @pytest.mark.parametrize(

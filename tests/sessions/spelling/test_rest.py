@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from bci_app.engine.decision import Decision
+from bci_app.engine.rules import UNSURE
 from bci_app.engine.session import INTERRUPTED
-from bci_app.sessions.spelling.attention import WAKE_STEPS
+from bci_app.sessions.spelling.waking import WAKE_STEPS
 
 HOUR = 1200  # trials
 
@@ -86,12 +87,26 @@ def test_a_pause_is_no_rest_and_no_selection(typist):
     assert person.write("a").text == "a"
 
 
-def test_self_paced_a_stray_decision_after_a_long_rest_types_nothing(typist):
-    person = typist()
-    assert person.tell(Decision(250 * 10, None, 0))[0]["text"] == "a"
-    assert person.tell(Decision(250 * 300, None, 1)) == [{"event": "asleep"}]
-    for minute in range(6, 30):
-        assert person.tell(Decision(250 * 60 * minute, None, lit(person))) == []
-    for step in range(WAKE_STEPS):
-        person.tell(Decision(250 * (1800 + 4 * step), None, lit(person)))
+def test_self_paced_silence_puts_it_to_sleep_and_stray_decisions_do_not_add_up(typist):
+    person, silence = typist(), Decision(0, None, None, problem=UNSURE)
+    assert person.tell(Decision(0, None, 0))[0]["text"] == "a"
+    assert person.tell(Decision(0, None, None, problem=INTERRUPTED)) == []
+    assert person.tell(silence) == [{"event": "asleep"}]
+    for _ in range(20):
+        assert person.tell(Decision(0, None, lit(person))) == person.tell(silence) == []
+    for _ in range(WAKE_STEPS):
+        person.tell(Decision(0, None, lit(person)))
     assert (person.speller.asleep, person.text) == (False, "a")
+
+
+@pytest.mark.parametrize("layout", ["speller40", "six"])
+@pytest.mark.parametrize("step", [0, 1])
+def test_a_frequency_that_gives_no_response_locks_nobody_out(typist, layout, step):
+    person = asleep(typist(layout))
+    for _ in range(step):
+        person.trial(lit(person))
+    blind = lit(person)
+    for _ in range(12):
+        if person.speller.asleep:
+            person.trial(None if lit(person) == blind else lit(person))
+    assert not person.speller.asleep
