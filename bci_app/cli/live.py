@@ -146,6 +146,7 @@ def open_rig(
             channels=setup.settings.channels,
         )
         info, layout = stack.enter_context(closing(source)).info, setup.settings.layout
+        setup = setup.on(info.channels)
         channels = setup.settings.channels or info.visual or None
         if not setup.profile:
             pick_channels(info.channels, channels)

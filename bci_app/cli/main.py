@@ -1,5 +1,7 @@
 """The `bci` program: its commands, and how a failure reaches the user."""
 
+import atexit
+import gc
 import signal
 import sys
 from importlib import import_module
@@ -78,4 +80,7 @@ def main() -> None:
     # Unwinding releases the device, where the default would leave it streaming.
     for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
         signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    # A quarter of the start-up would go on collecting garbage among imports, and more at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     sys.exit(run(sys.argv[1:]))

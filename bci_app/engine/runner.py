@@ -97,12 +97,14 @@ class Runner:
 @contextmanager
 def _responsive() -> Iterator[None]:
     """Keep Python's own pauses, for the garbage collector and for another thread's turn, below a frame."""
-    interval_s = sys.getswitchinterval()
+    interval_s, thresholds = sys.getswitchinterval(), gc.get_threshold()
     sys.setswitchinterval(0.0005)
     gc.freeze()
+    gc.set_threshold(700)
     try:
         yield
     finally:
+        gc.set_threshold(*thresholds)
         gc.unfreeze()
         sys.setswitchinterval(interval_s)
 
