@@ -1,5 +1,6 @@
 """TOML presets and users' own TOML files, found by name or path and checked against a model."""
 
+import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -26,8 +27,11 @@ def load_preset(kind: str, name_or_path: str | Path, model: type[Model]) -> Mode
     """A preset by name, or else the file at that path."""
     name, names = str(name_or_path), preset_names(kind)
     path = CONFIG_DIR / f"{kind}s" / f"{name}.toml" if name in names else Path(name).expanduser()
-    if not path.is_file():
-        raise InputError(f"The {kind} '{name}' is neither a preset nor a file. {suggest(name, names)}")
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        remedy = suggest(name, names)
+        if os.path.isfile(f"{path}.txt"):  # noqa: PTH113
+            remedy = f"Notepad may have added .txt: give {name}.txt."
+        raise InputError(f"The {kind} '{name}' is neither a preset nor a file. {remedy}")
     where = f"The {kind} file {name}"
     return validated(model, _read_toml(path, where), where)
 
@@ -58,15 +62,25 @@ def _read_toml(path: Path, where: str) -> dict[str, Any]:
             f"{where} is not valid TOML: {error}. "
             "Put text in straight quotes and write decimals with a point."
         ) from None
+    except RecursionError:
+        raise InputError(
+            f"{where} has brackets nested too deeply. Check that it is the right file."
+        ) from None
 
 
 def _explain(error: Mapping[str, Any], model: type[BaseModel]) -> str:
     parts = [f"{part + 1}" if isinstance(part, int) else part for part in error["loc"]]
     inside = f" in {' '.join(parts[:-1])}" if len(parts) > 1 else ""
     if error["type"] == "extra_forbidden":
+        if inside and parts[-1] in _keys_at(model, ()):
+            return f"the key '{parts[-1]}' is{inside}. Move it to the top, above any line in square brackets."
         return f"unknown key '{parts[-1]}'{inside}. {suggest(parts[-1], _keys_at(model, error['loc'][:-1]))}"
     if error["type"] == "missing":
         return f"the key '{parts[-1]}' is missing{inside}. Add it."
+    if error["type"] == "tuple_type":
+        one_table = isinstance(error["input"], dict) and len(parts) == 1
+        remedy = f"Write [[{parts[0]}]], with two brackets." if one_table else "Put it in square brackets."
+        return f"{' '.join(parts)} is not a list. {remedy}"
     if error["type"] == "value_error":
         return (f"{' '.join(parts)}: " if parts else "") + str(error["ctx"]["error"])
     return f"{' '.join(parts)} is {error['input']!r:.60}. {error['msg'].replace('Input', 'It', 1)}."

@@ -41,6 +41,8 @@ def report(
         raise InputError(f"{out} is the recording itself. Give --out another name.")
     refuse_overwrite(out, overwrite=overwrite)
     recording, settings = reading.read(file), None
+    if recording.log and (layout or frequencies):
+        raise InputError(f"{file} states its own targets. Leave out --layout and --frequencies.")
     if recording.log or layout or frequencies:
         options = DecodingOptions(layout=layout, frequencies=frequencies, channels=channels)
         settings = resolve(options, saved=signal_settings(recording), needs_profile=False).settings

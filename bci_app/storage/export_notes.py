@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_app.storage.readers.contents import EDGE, EXPORT_MARK, LOST, ONE_CHANNEL, listed
+from bci_app.storage.readers.contents import EDGE, EXPORT_MARK, LOST, ONE_CHANNEL, SIMULATED_MARK, listed
 from bci_app.storage.recording import Recording
 from stimuli.errors import InputError
 
@@ -20,7 +20,7 @@ class Note:
 
 def description(recording: Recording) -> str:
     simulated = recording.log and recording.log.settings.get("simulated")
-    return f"{EXPORT_MARK} simulated" if simulated else EXPORT_MARK
+    return SIMULATED_MARK if simulated else EXPORT_MARK
 
 
 def annotations(recording: Recording, *, lost: bool = True) -> list[Note]:

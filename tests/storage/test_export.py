@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from bci_app.storage.export import export_file
 from bci_app.storage.export_bids import export_bids
 from bci_app.storage.readers import read_recording
-from bci_app.storage.recording import Recording, Trial
+from bci_app.storage.recording import Recording, SessionLog, Trial
 from bci_app.storage.spreadsheet import as_text, from_text
 from stimuli.errors import InputError
 
@@ -48,6 +48,13 @@ def test_reads_back_the_same(tmp_path, kind, rate_hz, n_samples):
     assert back.trials == recording.trials
     assert back.rate_hz == pytest.approx(rate_hz, rel=1e-7)
     np.testing.assert_allclose(back.eeg_uv, recording.eeg_uv, atol=0.005)
+
+
+@pytest.mark.parametrize("kind", ["fif", "edf", "bids"])
+def test_simulated_eeg_is_still_called_simulated(tmp_path, kind):
+    recording = replace(make(tmp_path), log=SessionLog({"simulated": True}, [], np.empty((0, 3))))
+    (warning,) = read_recording(export(recording, tmp_path, kind)).warnings
+    assert "simulated" in warning
 
 
 def test_real_epochs_decode_the_same_after_export(bci, recordings, tmp_path):

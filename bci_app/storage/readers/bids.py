@@ -4,7 +4,7 @@ import csv
 import io
 from pathlib import Path
 
-from bci_app.storage.readers.contents import EDGE, EXPORT_MARK, LOST, Contents, Marker
+from bci_app.storage.readers.contents import EDGE, LOST, Contents, Marker, note_export
 from bci_app.storage.spreadsheet import from_text
 from stimuli.text_files import decode_text
 
@@ -28,4 +28,5 @@ def apply_sidecars(path: Path, contents: Contents) -> None:
             lasts = duration_s * contents.rate_hz > 1.5
             contents.markers.append(Marker(sample, names[0], duration_s if lasts else None, tuple(names[1:])))
     sidecar = path.with_suffix(".json")
-    contents.all_trials = sidecar.is_file() and EXPORT_MARK.encode() in sidecar.read_bytes()
+    if sidecar.is_file():
+        note_export(contents, sidecar.read_text("latin1"))

@@ -10,7 +10,8 @@ import numpy as np
 from stimuli.errors import InputError
 
 EXPORT_MARK = "ssvep-bci-export-1"  # in a file that we exported, where every marker is a trial
-TRIAL_COLUMNS = ("trial_label", "trial_duration_s")  # the same, in CSV
+SIMULATED_MARK = f"{EXPORT_MARK} simulated"
+TRIAL_COLUMNS = ("trial_label", "trial_duration_s")  # in CSV, these stand for EXPORT_MARK
 LOST = "BAD_ACQ_SKIP"  # MNE's annotation for samples that were never acquired
 EDGE = "EDGE boundary"  # and for the joint between unrelated stretches
 ONE_CHANNEL = "@@"  # in EDF, joins an annotation to the channel that it applies to
@@ -49,6 +50,13 @@ class Contents:
     restarts: list[int] = field(default_factory=list)
     other_channels: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+def note_export(contents: Contents, description: str) -> None:
+    """Take in what a file that we exported says about itself."""
+    contents.all_trials = EXPORT_MARK in description
+    if SIMULATED_MARK in description:
+        contents.warnings.append("holds simulated EEG, which says nothing about a real person.")
 
 
 def is_trigger_name(name: str) -> bool:

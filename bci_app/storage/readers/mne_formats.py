@@ -14,7 +14,6 @@ from bci_app.dsp.channels import is_eeg_name
 from bci_app.storage.readers import bids, cut_off
 from bci_app.storage.readers.contents import (
     EDGE,
-    EXPORT_MARK,
     LOST,
     ONE_CHANNEL,
     Contents,
@@ -22,6 +21,7 @@ from bci_app.storage.readers.contents import (
     UnreadableError,
     is_trigger_name,
     listed,
+    note_export,
     trigger_markers,
 )
 from bci_app.storage.readers.markers import text_marker
@@ -143,7 +143,7 @@ def _from_raw(raw: Any, volts: np.ndarray, path: Path, kind: str) -> Contents:
     contents = _contents(raw, kind, volts)
     with path.open("rb") as file:
         head = file.read(256)
-    contents.all_trials = EXPORT_MARK.encode() in head or EXPORT_MARK in (raw.info["description"] or "")
+    note_export(contents, head.decode("latin1") + (raw.info["description"] or ""))
     for note in raw.annotations:
         _add_annotation(contents, note, note["onset"] - raw.first_time, raw.info["sfreq"])
     for index, (name, type_) in enumerate(zip(raw.ch_names, raw.get_channel_types(), strict=True)):

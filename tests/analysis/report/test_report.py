@@ -133,6 +133,7 @@ def test_a_session_that_was_killed_is_reported_as_far_as_it_got(bci, page_of):
 def test_a_calibration_gets_the_verdict_that_it_got_then(bci, undrawn):
     options = [*SIMULATED[:-2], "--subject", "ann", "--frequencies", "8,10,12", "--blocks", 3]
     *_, verdict, summary = bci("calibrate", *options).lines
+    assert bci("report", summary["recording"], "--layout", "six").refused("its own targets")
     (line,) = bci("report", summary["recording"], "--json").lines
     assert (line["grade"], line["simulated"]) == (verdict["grade"], True)
     assert f"<b>{verdict['accuracy']:.0%}</b> right" in Path(line["file"]).read_text()
