@@ -40,7 +40,7 @@ def test_a_faint_response_and_every_pace(bci, options):
 
 @pytest.mark.parametrize("pace", [(), ("--self-paced",)])
 def test_a_resting_person_types_nothing_and_it_goes_to_sleep(bci, pace):
-    result = bci(*DRY_RUN, "--person", "resting", "--layout", "six", *pace)
+    result = bci(*DRY_RUN, "--person", "resting", "--layout", "six", *pace, "--duration", 90)
     assert [line["event"] for line in result.lines] == ["asleep", "summary"]
     assert (result.lines[-1]["text"], result.lines[-1]["completed"]) == ("", False)
     assert "not finished" in result.err
@@ -53,7 +53,7 @@ def test_writing_mending_speaking_and_a_break_by_gaze_alone(bci, monkeypatch, tm
     voice.chmod(0o700)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     write_freely(monkeypatch, "z", "q", "undo", "o", "speak", "sleep", 15, "wake", "I am thirsty")
-    result = bci(*DRY_RUN, "--layout", "harmonic21", "--duration", 300)
+    result = bci(*DRY_RUN, "--duration", 300)
     assert result.lines[-1]["text"] == WritingFolder().load_text().text == "zo\nI am thirsty\n"
     assert (tmp_path / "espeak-ng.heard").read_text() == "zo\nI am thirsty\n"
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import Protocol
 
+import numpy as np
+
 from bci_app.sessions.spelling.alphabet import DIGITS, LETTERS, MARKS, SYMBOLS
 from bci_app.sessions.spelling.grouping import best_cuts
 from bci_app.sessions.spelling.keys import BACK, CLEAR, DELETE, SAVE_PHRASE, SLEEP, SPEAK, UNDO, Key
@@ -40,7 +42,13 @@ def make_keyboard(layout: Layout) -> Keyboard:
         raise InputError("Spelling needs at least 2 targets, and the layout has 1. Choose another --layout.")
     boxes = layout.boxes()
     order = sorted(range(len(layout)), key=lambda target: (-round(boxes[target, 1], 1), boxes[target, 0]))
-    return FullKeyboard(layout.labels, order) if len(layout) >= _FULL_FROM else SteppedKeyboard(order)
+    if len(layout) >= _FULL_FROM:
+        return FullKeyboard(layout.labels, order)
+    # The way back must not be a target that can pass for another, at half or twice its frequency.
+    octaves = np.abs(np.log2(layout.frequencies_hz[:, None] / layout.frequencies_hz))
+    distinct = [target for target in order if not np.isclose(octaves[target], 1, atol=0.01).any()]
+    back = (distinct or order)[-1]
+    return SteppedKeyboard([*(target for target in order if target != back), back])
 
 
 class FullKeyboard:

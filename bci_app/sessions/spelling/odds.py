@@ -1,6 +1,7 @@
 """The prior that a page gives the decoder. It helps, and never has the last word."""
 
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from bci_app.sessions.spelling.keys import MENDING
 _EVEN_SHARE = 0.25  # spread over all keys, so that an unknown name needs little more than a common word
 _MEND_SHARE = (0.06, 0.4)  # for the keys that take a selection back; more when the last was doubtful
 _TAKEN_BACK = 0.3  # of its odds, each time that a key was chosen here and then taken back
-_MEMORY = 12  # selections
+_MEMORY = 16  # selections
 
 
 class Odds:
@@ -21,12 +22,21 @@ class Odds:
         self._doubt = 0.0
 
     def note(self, draft: Draft, page: Page, target: int, probability: float) -> None:
-        self._recent.append((draft, page, target))
+        if (key := page[target]) and (key.kind != "action" or key in MENDING):  # speaking leaves no trace
+            self._recent.append((draft, page, target))
         self._doubt = 1 - probability
 
-    def prior(self, draft: Draft, page: Page, leaning: np.ndarray | None) -> tuple[float, ...]:
-        """One value a target, summing to one. `leaning` is what earlier, unclear trials have shown."""
-        used = np.array([key is not None for key in page])
+    def in_the_way(self, draft: Draft, page: Page) -> int | None:
+        """A target that was twice running chosen here and taken back. The wanted one may pass for it."""
+        tried = self._taken_back(draft, page)[-2:]
+        again = len(tried) == 2 and tried[0] == tried[1] and page[tried[0]] not in MENDING
+        return tried[0] if again and sum(map(bool, page)) > 2 else None
+
+    def prior(
+        self, draft: Draft, page: Page, active: Sequence[bool], leaning: np.ndarray | None
+    ) -> tuple[float, ...]:
+        """One value a target. `leaning` is what earlier, unclear trials have shown."""
+        used = np.array(active)
         even = used / used.sum()
         if leaning is not None:
             odds = 0.95 * leaning + 0.05 * even
@@ -36,13 +46,15 @@ class Odds:
             odds = even
         return tuple(float(f"{value:.4g}") for value in odds * used)
 
+    def _taken_back(self, draft: Draft, page: Page) -> list[int]:
+        """Being on the same page with the same text again means that the choices here were taken back."""
+        return [target for *place, target in self._recent if place == [draft, page]]
+
     def _expected(self, draft: Draft, page: Page) -> np.ndarray:
         odds = np.array([key.weight + 1e-9 if key else 0.0 for key in page])
         mends = np.array([key in MENDING for key in page])
-        # Being on the same page with the same text again means that the last choice here was taken back.
-        for earlier, earlier_page, target in self._recent:
-            if earlier == draft and earlier_page == page:
-                odds[target] *= _TAKEN_BACK
+        for target in self._taken_back(draft, page):
+            odds[target] *= _TAKEN_BACK
         if not mends.any() or mends.sum() == (odds > 0).sum():
             return odds / odds.sum()
         share = float(np.clip(_MEND_SHARE[0] + self._doubt, *_MEND_SHARE))

@@ -20,6 +20,7 @@ READ_S, MOST_READ_S = 0.15, 1.5  # more for each key that shows something new, a
 _AGAIN_S = 0.5  # after an unclear trial, when the eyes are on the key already
 _RESTING_TRIALS = 20  # then it goes to sleep by itself
 _RESTING_S = 60.0  # likewise, self-paced
+_DARK_S = 10.0  # self-paced, how long a key that is in the way stays dark
 _DRY_SLEEP_S = 100.0  # a simulated person who has not woken it by then never will
 _GOAL_SHOWN = 60  # characters
 
@@ -53,6 +54,7 @@ class Speller:
         self._commands, self._awake_s, self._given_up = 0, 0.0, False
         self._pages: list[Page] = []  # from the first page to the one on the screen
         self._right: list[int] = []
+        self._dark: int | None = None  # a key that is left out once
         self.scene = Scene()
         self._start_over()
         self._how = _HOW_SELF_PACED if self_paced else _HOW
@@ -73,10 +75,12 @@ class Speller:
         if self._waking:
             prior, cue = (1.0,) * len(self._layout), self._waking.lit if self._simulated and copying else None
         else:
-            prior, cue = self._odds.prior(draft, self.page, self._attention.leaning), self.scene.cue
+            prior = self._odds.prior(draft, self.page, self.scene.active or (), self._attention.leaning)
+            cue = self.scene.cue
         label = UNLABELLED if cue is None else self._layout.labels[cue]
         shift_s = self._pause_s if self._shift_s is None else self._shift_s
-        return Plan(label, cue, prior, shift_s, patience_s=WAKE_GAP_S if self._waking else _RESTING_S)
+        patience_s = WAKE_GAP_S if self._waking else _RESTING_S if self._dark is None else _DARK_S
+        return Plan(label, cue, prior, shift_s, patience_s=patience_s)
 
     def on_decision(self, plan: Plan, decision: Decision) -> list[Event]:
         if decision.problem == INTERRUPTED:
@@ -107,6 +111,9 @@ class Speller:
 
     def _spell_on(self, decision: Decision) -> list[Event]:
         target, page = self._attention.selected(decision), self.page
+        if target is None and self._dark is not None and self._attention.leaning is None:
+            self._show(_AGAIN, all_lit=True)  # no other key is looked at, so the dark one may be wanted
+            return []
         idle = decision.onset is None and target is None  # self-paced, for _RESTING_S
         if idle or self._attention.resting >= _RESTING_TRIALS:
             self._start_over()
@@ -118,7 +125,7 @@ class Speller:
             self.scene = replace(self.scene, chosen=None, prompt=self._prompt(_AGAIN))
             return []
         if self._copying:
-            self._copying.count(right=target in self._right, choices=sum(map(bool, page)))
+            self._copying.count(right=target in self._right, choices=sum(self.scene.active or ()))
         sureness = 1.0 if decision.probabilities is None else float(decision.probabilities[target])
         self._odds.note(self._desk.document.draft, page, target, sureness)
         self._press(key, target)
@@ -168,8 +175,11 @@ class Speller:
             "text": self._desk.document.draft.text,
         }
 
-    def _show(self, message: str, chosen: int | None = None) -> None:
+    def _show(self, message: str, chosen: int | None = None, *, all_lit: bool = False) -> None:
         page, document = self.page, self._desk.document
+        self._dark = None if all_lit else self._odds.in_the_way(document.draft, page)
+        if self._dark is not None:
+            message = "The key that was twice taken back is dark. Wait if you want it."
         captions = tuple(key.caption if key else "" for key in page)
         before = self.scene.captions or ("",) * len(page)
         new = sum(bool(caption) and caption != old for caption, old in zip(captions, before, strict=True))
@@ -178,7 +188,7 @@ class Speller:
             self._right = self._copying.right_targets(document, self._pages[0], page)
         self.scene = Scene(
             captions=captions,
-            active=tuple(key is not None for key in page),
+            active=tuple(bool(key) and target != self._dark for target, key in enumerate(page)),
             offered=tuple(bool(key and key.is_text) for key in page),
             cue=self._right[0] if self._right else None,
             chosen=chosen,

@@ -31,8 +31,9 @@ def test_whatever_is_accepted_gets_typed_despite_slips(typist, goal, layout, see
 
 @pytest.mark.parametrize("layout", ["speller40", "harmonic21", "six", 3])
 def test_one_selection_in_five_wrong_is_mended(typist, layout):
-    runs = [typist(layout, goal="hello world", slips=0.2, seed=seed).copy() for seed in range(12)]
-    assert {run["text"] for run in runs} == {"hello world"}
+    goal = "hello world, this is Quynh writing to you at length"
+    runs = [typist(layout, goal=goal, slips=0.2, seed=seed).copy() for seed in range(3)]
+    assert {run["text"] for run in runs} == {goal}
     wrong = sum(run["commands"] * (1 - run["accuracy"]) for run in runs)
     assert 0.12 < wrong / sum(run["commands"] for run in runs) < 0.28
 

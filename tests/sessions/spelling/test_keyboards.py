@@ -108,3 +108,26 @@ def test_long_phrases_get_wide_keys_and_all_can_be_reached(typist):
         person.press(*turn)
     assert all(places[phrase].startswith("word") for phrase in phrases[1:-1])
     assert {"Yes", "No"} <= places.keys()
+
+
+def test_the_way_back_has_no_target_at_half_or_twice_its_frequency(typist):
+    person = typist("harmonic21")
+    assert person.layout.frequencies_hz[person.scene.captions.index("undo")] == 15.5
+
+
+@pytest.mark.parametrize("predicts", [True, False])
+def test_a_key_that_another_always_passes_for_goes_dark_once(typist, predicts):
+    person = typist(predicts=predicts).press("x", "undo", "x", "undo")
+    x = person.scene.captions.index("x")
+    assert not person.scene.active[x] and person.speller.next_plan().prior[x] == 0
+    assert person.press("y").scene.active[x]
+
+
+def test_the_dark_key_comes_back_for_someone_who_wants_it(typist):
+    person = typist().press("x", "undo", "x", "undo")
+    assert person.trial(person.scene.captions.index("x")) == []
+    assert person.press("x").text == "x"
+
+
+def test_speaking_again_and_again_darkens_nothing(typist):
+    assert typist().press("a", *["speak"] * 4).spoken == ["a"] * 4
