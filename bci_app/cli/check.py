@@ -36,11 +36,14 @@ def check(
         raise InputError("--layout and --frequencies both give the targets. Use one of them.")
     if photodiode and screen.headless:
         raise InputError("--photodiode measures the screen, and --headless leaves it out. Use one of them.")
+    if screen.headless and not (duration or source.source):
+        raise InputError("--headless and --duration 0 leave nothing to check. Leave one of them out.")
     targets = load_layout(layout) if layout else None
     if frequencies:
         targets = layout_of_frequencies(numbers(frequencies, "--frequencies"))
     with Checkup(CheckView(json=json), targets, photodiode) as checkup:
-        checkup.open(source, device, reading, names(channels or ""))
+        if duration or source.source or photodiode:
+            checkup.open(source, device, reading, names(channels or ""))
         checkup.listen(duration)
         if not screen.headless:
             checkup.look_at_screen(screen)

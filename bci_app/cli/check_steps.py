@@ -54,6 +54,8 @@ class Checkup(ExitStack):
         self._source = self.enter_context(closing(source))
         for remark in source.info.notes:
             note(remark)
+        if self._layout:
+            self._findings += judge_sampling(self._layout, source.info.rate_hz)
         available = source.info.channels
         self._light_row = pick_channels(available, light)[0] if light else None
         self._rows = [
@@ -71,7 +73,7 @@ class Checkup(ExitStack):
                     show(channel_lines(listener.channels, quality), left_s)
         signal, channels, findings = listener.finish()
         self._view.signal(signal, channels)
-        self._findings += findings + (judge_sampling(self._layout, listener.rate_hz) if self._layout else [])
+        self._findings += findings
 
     def look_at_screen(self, options: ScreenOptions) -> None:
         try:

@@ -24,7 +24,7 @@ class _Lag(BaseModel):
     lag_s: float
 
     def holds_for(self, source: str, refresh_hz: float) -> bool:
-        return self.source == source and isclose(self.refresh_hz, refresh_hz, rel_tol=0.01)
+        return self.source.split() == source.split() and isclose(self.refresh_hz, refresh_hz, rel_tol=0.01)
 
 
 class _DamagedError(InputError):

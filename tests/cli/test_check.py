@@ -56,6 +56,13 @@ def test_a_terminal_shows_the_channels_while_it_listens(bci, recordings, monkeyp
     assert all(words in verdict for words in ("Mains at 60 Hz", "Ch2: a flat line"))
 
 
+def test_the_screen_can_be_checked_alone(bci):
+    assert [one["about"] for one in by_event(bci("check", "--duration", 0, "--json").lines)["finding"]] == [
+        "screen"
+    ]
+    assert bci("check", "--duration", 0, "--headless").refused("nothing to check")
+
+
 def test_a_photodiode_needs_the_screen(bci):
     assert bci("check", "--photodiode", "Light", "--headless").refused("--headless")
 

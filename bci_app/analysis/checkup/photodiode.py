@@ -82,7 +82,7 @@ def find_lag(times_s: np.ndarray, light: np.ndarray, flips_s: Sequence[float]) -
 
 def _flash(presenter: Presenter) -> list[float]:
     def hold(level: float, duration_s: float) -> float:
-        flips = []
+        flips: list[float] = []
         end = presenter.wait() + duration_s * presenter.refresh_hz
         while not flips or presenter.wait() < end:
             pressed = presenter.keys()
