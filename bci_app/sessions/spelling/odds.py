@@ -28,7 +28,7 @@ class Odds:
 
     def in_the_way(self, draft: Draft, page: Page) -> int | None:
         """A target that was twice running chosen here and taken back. The wanted one may pass for it."""
-        tried = self._taken_back(draft, page)[-2:]
+        tried = self.taken_back(draft, page)[-2:]
         again = len(tried) == 2 and tried[0] == tried[1] and page[tried[0]] not in MENDING
         return tried[0] if again and sum(map(bool, page)) > 2 else None
 
@@ -46,14 +46,14 @@ class Odds:
             odds = even
         return tuple(float(f"{value:.4g}") for value in odds * used)
 
-    def _taken_back(self, draft: Draft, page: Page) -> list[int]:
+    def taken_back(self, draft: Draft, page: Page) -> list[int]:
         """Being on the same page with the same text again means that the choices here were taken back."""
         return [target for *place, target in self._recent if place == [draft, page]]
 
     def _expected(self, draft: Draft, page: Page) -> np.ndarray:
         odds = np.array([key.weight + 1e-9 if key else 0.0 for key in page])
         mends = np.array([key in MENDING for key in page])
-        for target in self._taken_back(draft, page):
+        for target in self.taken_back(draft, page):
             odds[target] *= _TAKEN_BACK
         if not mends.any() or mends.sum() == (odds > 0).sum():
             return odds / odds.sum()

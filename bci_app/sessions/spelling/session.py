@@ -22,6 +22,7 @@ _RESTING_TRIALS = 20  # then it goes to sleep by itself
 _RESTING_S = 60.0  # likewise, self-paced
 _DARK_S = 10.0  # self-paced, how long a key that is in the way stays dark
 _DRY_SLEEP_S = 100.0  # a simulated person who has not woken it by then never will
+_STUBBORN = 3  # failures at one key, after which a copy cues another way to the text
 _GOAL_SHOWN = 60  # characters
 
 _HOW = "Look at a key while it flickers."
@@ -186,11 +187,12 @@ class Speller:
         self._pause_s = FIND_S + min(READ_S * new, MOST_READ_S)
         if self._copying:
             self._right = self._copying.right_targets(document, self._pages[0], page)
+        failures = len(self._odds.taken_back(document.draft, page))
         self.scene = Scene(
             captions=captions,
             active=tuple(bool(key) and target != self._dark for target, key in enumerate(page)),
             offered=tuple(bool(key and key.is_text) for key in page),
-            cue=self._right[0] if self._right else None,
+            cue=self._right[failures // _STUBBORN % len(self._right)] if self._right else None,
             chosen=chosen,
             prompt=self._prompt(message),
             text=document.draft.shown,

@@ -84,3 +84,12 @@ def test_a_letter_is_right_even_where_a_word_was_cued(typist):
     assert person.scene.captions[person.scene.cue] == "the"
     assert person.write("th").speller.summary(10)["accuracy"] == 1
     assert person.write("x").speller.summary(10)["accuracy"] == pytest.approx(2 / 3, abs=0.001)
+
+
+def test_a_word_that_keeps_failing_is_spelt_out_instead(typist):
+    person = typist(goal="the")
+    cued = []
+    for wrong in "xyz":
+        cued.append(person.scene.captions[person.scene.cue])
+        person.press(wrong, "undo")
+    assert (cued, person.scene.captions[person.scene.cue]) == (["the"] * 3, "t")
