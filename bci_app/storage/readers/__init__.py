@@ -69,7 +69,7 @@ def survey(
             found = _finish(path, contents, rate_hz, unit_uv, event_map)
     except UnreadableError as error:
         raise InputError(f"{path} {error}") from error
-    warnings = tuple(f"{path.name} {warning}" for warning in found.recording.warnings)
+    warnings = tuple(f"{found.recording.path.name} {warning}" for warning in found.recording.warnings)
     return replace(found, recording=replace(found.recording, warnings=warnings))
 
 
