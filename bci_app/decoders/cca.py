@@ -1,18 +1,9 @@
 """Canonical correlation analysis (Lin et al. 2007; online in Bin et al. 2009)."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bci_app.decoders.base import Decoder
-from bci_app.decoders.correlation import (
-    bases_at,
-    best_filter,
-    canonical_correlations,
-    centred,
-    orthonormal,
-    products,
-    ratio,
-)
+from bci_app.decoders.correlation import bases_at, canonical_correlations, orthonormal
 from bci_app.decoders.harmonics import harmonic_count
 from stimuli.layout import Layout
 
@@ -28,17 +19,6 @@ class Cca(Decoder):
     ) -> None:
         super().__init__(layout, rate_hz, start_s)
         self.harmonics = harmonics
-
-    def spatial_weights(self, X: ArrayLike) -> np.ndarray:
-        """The weights behind each trial's winning correlation: (trials, channels).
-
-        Each row has length 1, and its largest weight is positive.
-        """
-        eeg_uv = centred(self._checked(X))
-        references = self._references(eeg_uv.shape[2])[self._scores(eeg_uv).argmax(axis=1)]
-        weights = best_filter(products(eeg_uv @ references.swapaxes(1, 2)), products(eeg_uv))
-        signs = np.sign(np.take_along_axis(weights, np.abs(weights).argmax(axis=1, keepdims=True), axis=1))
-        return ratio(signs * weights, np.linalg.norm(weights, axis=1, keepdims=True))
 
     def _scores(self, eeg_uv: np.ndarray) -> np.ndarray:
         return canonical_correlations(orthonormal(eeg_uv), self._references(eeg_uv.shape[2]))

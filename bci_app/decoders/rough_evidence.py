@@ -16,7 +16,9 @@ _RESPONSE_VARIANCE = 4.0  # of a response's height above the others, in their de
 def rough_evidence(scores: Callable[[np.ndarray], np.ndarray], window_uv: np.ndarray) -> np.ndarray:
     """Each target's log likelihood ratio against looking at none, from (channels, samples)."""
     own, *others = scores(_played_at(window_uv, _SPEEDS))
-    z = (own - np.mean(others)) / max(float(np.std(others)), 1e-12)
+    # Quantiles, because among many targets the moved response lands on some.
+    low, middle, high = np.quantile(others, [0.1, 0.5, 0.9])
+    z = (own - middle) / max((high - low) / 2.56, np.std(others) / 2, 1e-12)
     # A normal score with a half-normal height, against one with none.
     share = _RESPONSE_VARIANCE / (1 + _RESPONSE_VARIANCE)
     return np.log(2 * np.sqrt(1 - share)) + log_ndtr(np.sqrt(share) * z) + share * z**2 / 2

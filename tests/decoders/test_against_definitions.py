@@ -68,19 +68,6 @@ def test_cca_is_unmoved_by_flat_and_duplicated_channels():
         np.testing.assert_allclose(scores, decoder.decision_function(X), rtol=0, atol=1e-8)
 
 
-def test_spatial_weights_give_the_winning_correlation():
-    X, decoder = trials(), make_decoder("cca", LAYOUT, RATE_HZ)
-    X[:, 2] = 0
-    weights = decoder.spatial_weights(X)
-    combined = np.einsum("tc,tcs->ts", weights, X)[:, None]
-    np.testing.assert_allclose(
-        decoder.decision_function(combined).max(1), decoder.decision_function(X).max(1)
-    )
-    np.testing.assert_allclose(np.linalg.norm(weights, axis=1), 1)
-    np.testing.assert_array_equal(weights.max(axis=1), abs(weights).max(axis=1))
-    assert not weights[:, 2].any()
-
-
 @pytest.mark.parametrize(("frequency_hz", "gain"), [(9, 0), (16, 1), (25, 1), (32, 1), (40, 0)])
 def test_a_band_passes_its_own_frequencies_with_no_delay(frequency_hz, gain):
     wave = waves(frequency_hz, 1000, [1])
