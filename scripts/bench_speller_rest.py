@@ -2,7 +2,7 @@
 
     python scripts/bench_speller_rest.py LED3_FOLDER
 
-Each trial gives two windows of 2 s, from 1 s after its spoken cue. A run's rest windows are played end to end.
+Each trial gives two windows of 2 s, from 1 s after its spoken cue. Rest windows are played end to end.
 """
 
 import argparse

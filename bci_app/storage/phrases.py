@@ -1,6 +1,7 @@
 """Saved phrases: a TOML file that the speller adds to and a carer can edit."""
 
 import json
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
@@ -25,7 +26,9 @@ _STARTERS = {
 
 
 def _one_line(phrase: str) -> str:
-    phrase = " ".join(phrase.split())
+    phrase = " ".join(unicodedata.normalize("NFC", phrase).split())
+    if hidden := [character for character in phrase if unicodedata.category(character) == "Cc"]:
+        raise ValueError(f"it holds the control character U+{ord(hidden[0]):04X}. Remove it.")
     if not 0 < len(phrase) <= MAX_PHRASE_LENGTH:
         raise ValueError(f"it has {len(phrase)} characters. Give 1 to {MAX_PHRASE_LENGTH}.")
     return phrase
@@ -45,8 +48,9 @@ def read_phrases(path: Path) -> list[str]:
 
 
 def write_phrases(path: Path, phrases: Sequence[str]) -> None:
-    # A JSON string is a TOML string, except that TOML wants DEL escaped.
-    quoted = [json.dumps(phrase, ensure_ascii=False).replace("\x7f", r"\u007f") for phrase in phrases]
+    # A JSON string is a TOML string. Pasted control characters would make the file unreadable.
+    shown = ["".join(c for c in phrase if unicodedata.category(c) != "Cc") for phrase in phrases]
+    quoted = [json.dumps(phrase, ensure_ascii=False) for phrase in shown if phrase.strip()]
     lines = ["version = 1", "phrases = [", *(f"    {phrase}," for phrase in quoted), "]\n"]
     with replacing(path) as file:
         file.write("\n".join(lines).encode())

@@ -67,12 +67,14 @@ def _read(path: Path, model: type[Model]) -> Model:
         return model()
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check its permissions.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not Unicode text. Save it as UTF-8, or move it elsewhere.") from None
     except ValueError:
         values = None
     if not isinstance(values, dict) or "version" not in values:
         raise InputError(f"{path} is damaged. Move it elsewhere, and the speller starts without it.")
-    if values["version"] != 1:
-        raise InputError(f"{path} is in format {values['version']!r:.20}, not 1. Update this program.")
+    if isinstance(values["version"], int) and values["version"] > 1:
+        raise InputError(f"{path} is in format {values['version']}, not 1. Update this program.")
     return validated(model, values, str(path))
 
 

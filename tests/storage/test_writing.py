@@ -22,9 +22,20 @@ def test_version_1_is_read(folder):
 
 
 def test_phrases_stay_text(folder):
-    phrases = ['say "no" \\n', "]\x7f # 🙂"]
+    phrases = ['say "no" \\n', "] # 🙂"]
     folder.save_phrases("en", phrases)
     assert folder.load_phrases("en") == phrases
+
+
+def test_a_phrase_with_a_control_character_leaves_the_file_readable(folder):
+    folder.save_phrases("en", ["a\x7fb", "\x00"])
+    assert folder.load_phrases("en") == ["ab"]
+
+
+def test_text_saved_in_a_code_page_is_not_called_damaged(folder):
+    folder.text_path.write_text(folder.text_path.read_text("utf-8"), "cp1252")
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        folder.load_text()
 
 
 def test_a_carer_finds_a_file_of_starter_phrases_and_may_save_it_from_notepad(folder):
@@ -51,6 +62,7 @@ def test_the_files_are_private():
         ("words-en.json", '{"version":1,"after":{"":{"a":"many"}}}', "many"),
         ("phrases-en.toml", "version = 1\nphrases = [Yes]", "straight quotes"),
         ("phrases-en.toml", 'version = 1\nphrases = ["a", " "]', "phrases 2"),
+        ("phrases-en.toml", 'version = 1\nphrases = ["\\u001b[2J"]', "U.001B"),
     ],
 )
 def test_a_bad_file_is_named_and_left_alone(folder, name, content, words):

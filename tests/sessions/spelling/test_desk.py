@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from bci_app.storage.writing import WritingFolder
@@ -98,3 +99,14 @@ def test_a_phrase_file_that_is_spoilt_meanwhile_is_not_overwritten(typist):
     path.write_text("phrases = [")
     assert "cannot be saved" in person.write("ok").press("more", "save phrase").scene.prompt
     assert path.read_text() == "phrases = [" and path.name in told[0]
+
+
+@pytest.mark.parametrize(("layout", "language"), [("speller40", "tr"), ("six", "fr"), (2, "de")])
+def test_whatever_is_looked_at_the_saved_text_is_the_shown_text(typist, layout, language):
+    folder = WritingFolder()
+    person = typist(layout, folder=folder, language=language)
+    for _ in range(150):
+        person.trial(person.random.choice(np.flatnonzero(person.scene.active)))
+        assert folder.load_text().text == person.text
+    assert person.text
+    assert typist(layout, folder=folder, language=language).scene.text == person.scene.text
