@@ -28,7 +28,9 @@ def subject_dir(subject: str) -> Path:
 
 def make_private_dir(folder: Path) -> None:
     try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # `parents=True` would leave the folders above, with their subjects' names, open to all.
+        for level in [*(above for above in reversed(folder.parents) if not above.exists()), folder]:
+            level.mkdir(mode=0o700, exist_ok=True)
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be made ({error.strerror}). Choose another.") from error
 

@@ -79,6 +79,13 @@ def test_calibrating_from_a_replayed_recording(bci, recordings):
     assert event(result, "verdict")[0]["usable"]
 
 
+def test_nobody_else_can_list_or_read_what_is_saved(bci, bci_home):
+    assert bci("calibrate", *FAST, "--layout", "yesno", "--blocks", 1).status == 0
+    saved = [bci_home, *bci_home.rglob("*")]
+    assert {path.suffix for path in saved} == {"", ".xdf", ".npz"}
+    assert not [path for path in saved if path.stat().st_mode & 0o077]
+
+
 def test_a_subject_is_needed(bci):
     assert bci("calibrate", "--fast").refused("--subject")
 
