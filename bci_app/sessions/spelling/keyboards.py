@@ -118,7 +118,7 @@ class SteppedKeyboard:
             Key("group", "? ' , !", 0.03, keys=(*stock.pick(MARKS[1:]), symbols)),
             Key("group", "123", 0.01, keys=tuple(stock.pick(DIGITS))),
             Key("group", "edit", 0.01, keys=(*stock.pick("\n"), CLEAR, SAVE_PHRASE)),
-            *(stock.phrases, SPEAK, SLEEP),
+            *(SLEEP, SPEAK, stock.phrases),  # eyes that linger on `more` should only open a group
         )
         more = Key("group", "more", 0.04, keys=rest)
         keys = [*stock.words, *stock.pick(f" {LETTERS}."), Key("action", "delete", 0.01), more]

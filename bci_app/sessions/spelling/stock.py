@@ -38,5 +38,5 @@ def take_stock(draft: Draft, forecast: Forecast, alphabet: Alphabet, phrases: Se
         tuple(Key("word", word, weight, start) for word, weight in forecast.words.items()),
         Key("change", capital, 0.02, letter) if capital else None,
         tuple(Key("change", form, _RARE, letter) for form in alphabet.accents(letter)) if letter else (),
-        Key("group", "phrases", 0.02, keys=saved) if saved else None,
+        Key("group", "phrases", 0.04, keys=saved) if saved else None,
     )
