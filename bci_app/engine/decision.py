@@ -43,6 +43,6 @@ def log_prior(prior: tuple[float, ...] | None, n_targets: int) -> np.ndarray:
 
 
 def posterior(log_odds: np.ndarray) -> tuple[np.ndarray, float]:
-    """From each target's log odds against none: their probabilities given that one is looked at, and none's."""
+    """From each target's log odds against none: its probability given that one is looked at, and none's."""
     total = np.logaddexp.reduce(log_odds)
     return np.exp(log_odds - total), float(np.exp(-np.logaddexp(0, total)))

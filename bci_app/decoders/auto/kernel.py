@@ -1,28 +1,19 @@
-"""The phase-locked response: each target's frames convolved with kernels that all targets share.
-
-This is reconvolution (Thielen and others 2015) with a Gaussian prior in place of CCA.
-"""
+"""The phase-locked response: a few scalp directions, each with kernels that all targets share."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
 
+from bci_app.decoders.auto.events import design_for
 from bci_app.decoders.auto.noise import White
 from stimuli.layout import Layout
-from stimuli.sequences import frame_levels
 
 HORIZON_S = 3.0  # later samples are left to the model with free phase
-PEAK_S, PEAK_WIDTH_S = 0.12, 0.035  # where a kernel is expected to be largest
-TAIL, TAIL_S, TAIL_WIDTH_S = 0.1, 0.2, 0.15
-SMOOTH_S = 0.0055
-DARKENING, TRANSIENT, ONSET, SLOPE = 0.7, 0.5, 1.0, 0.1  # prior power, beside that of brightening
-TRANSIENT_S = 0.3
-JITTER_S = 0.004
+JITTER_S = 0.005  # the spread of a response's latency, and of an onset's time stamp
 COMPONENTS = 4
-KEPT = 0.99
-_LAMP_HZ = 480.0  # stands in for a refresh rate
 _STRENGTHS = np.append(0, np.geomspace(1e-4, 3, 40))
+_LIKELY, _MOST_LIKELY = 0.02, 4  # the targets that an unlabelled window trains
 
 
 @dataclass(frozen=True)
@@ -32,143 +23,94 @@ class Sums:
     gram: np.ndarray  # (features, features)
     cross: np.ndarray  # (features, channels)
 
+    def __add__(self, other: "Sums") -> "Sums":
+        return Sums(self.gram + other.gram, self.cross + other.cross)
 
-@dataclass(frozen=True)
-class Response:
-    directions: np.ndarray  # (channels, components)
-    weights: np.ndarray  # (features, components)
+    def __sub__(self, other: "Sums") -> "Sums":
+        return Sums(self.gram - other.gram, self.cross - other.cross)
+
+
+class Templates:
+    """The response expected to each target, beyond the wave that the onset evokes whatever is looked at."""
+
+    def __init__(
+        self, design: np.ndarray, directions: np.ndarray, weights: np.ndarray, rate_hz: float
+    ) -> None:
+        self.directions = directions.astype(np.float32)  # (channels, components)
+        waves = design @ weights.astype(np.float32)
+        self._common, self.shapes = waves[-1], waves[:-1] - waves[-1]  # (targets, samples, components)
+        slopes = np.zeros_like(self.shapes)
+        slopes[:, 1:-1] = (self.shapes[:, 2:] - self.shapes[:, :-2]) * (rate_hz * JITTER_S / 2)
+        self._linear = np.concatenate([self.shapes, slopes])
+        self._squares = np.concatenate([self.shapes**2, slopes**2, slopes * self.shapes])
+
+    def evidence(self, white: White) -> np.ndarray:
+        """Each template's log likelihood ratio, allowing for a small shift in time."""
+        k, n = len(self.shapes), min(len(white.weights), self.shapes.shape[1])
+        weights = white.weights[:n, None]
+        eeg = white.eeg[:, :n].T @ self.directions - self._common[:n] * weights
+        weights = weights * (self.directions[white.live] ** 2).sum(axis=0)
+        match, drift = (self._linear[:, :n].reshape(2 * k, -1) @ eeg.ravel()).reshape(2, k)
+        power, spread, overlap = (self._squares[:, :n].reshape(3 * k, -1) @ weights.ravel()).reshape(3, k)
+        return match - power / 2 + ((drift - overlap) ** 2 / (1 + spread) - np.log1p(spread)) / 2
 
 
 class Kernel:
-    def __init__(self, layout: Layout, n_channels: int, rate_hz: float, start_s: float) -> None:
-        self._layout, self._rate_hz, self._start_s = layout, rate_hz, start_s
-        self.horizon = max(1, round((HORIZON_S - max(start_s, 0)) * rate_hz))
-        self._basis = _basis(layout)
-        self._design = np.zeros((len(layout) + 1, 0, self._basis.shape[1]), np.float32)
-        d, c = self._basis.shape[1], n_channels
-        self._total = Sums(np.zeros((d, d)), np.zeros((d, c)))
-        self._seen, self._axes = np.ones(d), np.eye(d)
-        self.response = Response(np.zeros((c, 0)), np.zeros((d, 0)))
+    """Bayesian regression of whitened EEG on the design. Add windows to `total`, then call `fit`."""
 
-    def design(self, n: int) -> np.ndarray:
-        """(targets, samples, features), scaled so that the prior on the features is white."""
-        if self._design.shape[1] < n:
-            # Built half a second at a time, so that its values do not depend on the lengths asked for.
-            step = round(self._rate_hz / 2)
-            times_s = [
-                self._start_s + np.arange(a, a + step) / self._rate_hz
-                for a in range(self._design.shape[1], n, step)
-            ]
-            parts = [(_features(self._layout, t) @ self._basis).astype(np.float32) for t in times_s]
-            self._design = np.concatenate([self._design, *parts], axis=1)
-        return self._design[:, :n]
+    def __init__(self, layout: Layout, n_channels: int, rate_hz: float, start_s: float) -> None:
+        self._design = design_for(layout.model_dump_json(), rate_hz, start_s)
+        self._horizon = max(1, round((HORIZON_S - max(start_s, 0)) * rate_hz))
+        d = self._design.n_features
+        self.total = Sums(np.zeros((d, d)), np.zeros((d, n_channels)))
+        self._seen, self._axes = np.ones(d), np.eye(d)
+        self._directions, self._weights = np.zeros((n_channels, 0)), np.zeros((d, 0))
+        self._templates: Templates | None = None
 
     def sums(self, white: White, looked: np.ndarray) -> Sums:
         """`looked` is the probability that each target was looked at."""
-        n = min(len(white.weights), self.horizon)
-        likely = np.argsort(-looked, kind="stable")[:4]
-        likely = likely[looked[likely] > 0.02]
-        design, share = self.design(n)[likely], looked[likely].astype(np.float32)
-        scaled = design * np.sqrt(share[:, None] * white.weights[:n].astype(np.float32))[..., None]
-        scaled = scaled.reshape(-1, design.shape[2])
-        return Sums(scaled.T @ scaled, np.tensordot(share, design, 1).T @ white.eeg[:, :n].T)
+        n = min(len(white.weights), self._horizon)
+        likely = np.argsort(-looked, kind="stable")[:_MOST_LIKELY]
+        likely = likely[looked[likely] > _LIKELY]
+        design, share = self._design.first(n)[likely], looked[likely].astype(np.float32)
+        scaled = (design * np.sqrt(share[:, None] * white.weights[:n])[..., None]).reshape(
+            -1, design.shape[2]
+        )
+        return Sums(scaled.T @ scaled, (share @ (white.eeg[:, :n] @ design).swapaxes(0, 1)).T)
 
-    def fit(self, parts: list[Sums]) -> None:
+    def fit(self) -> None:
         """Find the scalp directions that hold a locked response, and how strongly, by marginal likelihood."""
-        gram, cross = np.zeros_like(self._total.gram), np.zeros_like(self._total.cross)
-        for part in parts:
-            gram += part.gram
-            cross += part.cross
-        self._total = Sums(gram, cross)
-        seen, self._axes = np.linalg.eigh(gram)
+        seen, self._axes = np.linalg.eigh(self.total.gram)
         self._seen = np.maximum(seen, 1e-6 * seen[-1] + 1e-9)
-        self.response = self._solve(gram, cross)
+        self._directions, self._weights = self._solve(self.total)
+        self._templates = None
 
-    def without(self, part: Sums) -> Response:
-        """The response had one window been left out."""
-        return self._solve(self._total.gram - part.gram, self._total.cross - part.cross)
+    def templates(self, n: int) -> Templates | None:
+        """For windows of `n` samples or fewer; None while no locked response has been found."""
+        if self._templates is None or self._templates.shapes.shape[1] < min(n + 1, self._horizon):
+            self._templates = self._made(self._directions, self._weights, n)
+        return self._templates
 
-    def _solve(self, gram: np.ndarray, cross: np.ndarray) -> Response:
+    def templates_without(self, part: Sums, n: int) -> Templates | None:
+        """Those that the other windows give."""
+        return self._made(*self._solve(self.total - part), n)
+
+    def _made(self, directions: np.ndarray, weights: np.ndarray, n: int) -> Templates | None:
+        if not weights.size:
+            return None
+        design = self._design.first(min(n + 1, self._horizon))
+        return Templates(design, directions, weights, self._design.rate_hz)
+
+    def _solve(self, sums: Sums) -> tuple[np.ndarray, np.ndarray]:
+        """(channels, components) directions and their (features, components) weights."""
         seen = self._seen
-        scores = self._axes.T @ cross / np.sqrt(seen)[:, None]
+        scores = self._axes.T @ sums.cross / np.sqrt(seen)[:, None]
         directions = np.linalg.eigh((scores.T * (seen / (seen + seen.mean()))) @ scores)[1][:, -COMPONENTS:]
         ratio = np.outer(_STRENGTHS, seen)
         likelihood = (ratio / (1 + ratio)) @ (scores @ directions) ** 2 - np.log1p(ratio).sum(axis=1)[:, None]
         strengths = _STRENGTHS[likelihood.argmax(axis=0)]
         directions = directions[:, strengths > 0]
-        weights = cross @ directions
+        weights = sums.cross @ directions
         for j, strength in enumerate(strengths[strengths > 0]):
-            weights[:, j] = linalg.lapack.dposv(gram + np.eye(len(gram)) / strength, weights[:, j])[1]
-        return Response(directions, weights)
-
-    def templates(self, weights: np.ndarray, n: int) -> np.ndarray:
-        """(targets, components, samples), zero beyond the horizon."""
-        design = self.design(min(n, self.horizon))
-        templates = np.zeros((len(design), weights.shape[1], n))
-        templates[..., : design.shape[1]] = (design @ weights.astype(np.float32)).swapaxes(1, 2)
-        return templates
-
-    def evidence(
-        self, white: White, directions: np.ndarray, templates: np.ndarray, common: np.ndarray
-    ) -> np.ndarray:
-        """Each template's log likelihood ratio, allowing for a small shift in time."""
-        k = len(templates)
-        eeg = (directions.T @ white.eeg - common * white.weights).ravel()
-        weights = np.outer((directions[white.live] ** 2).sum(axis=0), white.weights).ravel()
-        slopes = np.zeros_like(templates)
-        slopes[..., 1:-1] = (templates[..., 2:] - templates[..., :-2]) * (self._rate_hz * JITTER_S / 2)
-        flat, slopes = templates.reshape(k, -1), slopes.reshape(k, -1)
-        spread = 1 + slopes**2 @ weights
-        shift = slopes @ eeg - (slopes * flat) @ weights
-        return flat @ eeg - flat**2 @ weights / 2 + (shift**2 / spread - np.log(spread)) / 2
-
-
-def _basis(layout: Layout) -> np.ndarray:
-    """The combinations of raw features that the layout excites: (raw features, features)."""
-    some = layout.model_copy(update={"targets": layout.targets[:: -(-len(layout) // 48)]})
-    raw = _features(some, np.arange(0, 1.2, 1 / 125), centre_hz=_centre_hz(layout))
-    raw = raw.reshape(-1, raw.shape[2])
-    power, axes = np.linalg.eigh(raw.T @ raw / len(raw))
-    kept = np.cumsum(power) > (1 - KEPT) * power.sum()
-    return axes[:, kept] / np.sqrt(power.sum())
-
-
-def _centre_hz(layout: Layout) -> float:
-    return float(np.exp(np.log(layout.frequencies_hz).mean()))
-
-
-def _features(layout: Layout, times_s: np.ndarray, *, centre_hz: float | None = None) -> np.ndarray:
-    """(targets, times, raw features): the response to each kind of event, were its kernel one bump."""
-    refresh_hz = layout.refresh_hz or _LAMP_HZ
-    frames = np.arange(max(1, int(times_s[-1] * refresh_hz) + 1))
-    change = np.diff(frame_levels(layout, frames, refresh_hz=refresh_hz), axis=0, prepend=0).T
-    recent = frames / refresh_hz > times_s[0] - 0.6
-    frames_s, change = frames[recent] / refresh_hz, change[:, recent]
-    brighter, darker = np.maximum(change, 0), np.maximum(-change, 0)
-    pitch = np.log(layout.frequencies_hz / (centre_hz or _centre_hz(layout)))[:, None] / 0.2
-    events = np.stack(
-        [
-            brighter,
-            darker * DARKENING**0.5,
-            brighter * np.exp(-frames_s / TRANSIENT_S) * TRANSIENT**0.5,
-            brighter * np.tanh(pitch) * SLOPE**0.5,
-            darker * np.tanh(pitch) * SLOPE**0.5,
-        ],
-        axis=1,
-    )
-    lags_s = np.arange(0.02, 0.45, 0.008)
-    size = np.exp(-(((lags_s - PEAK_S) / PEAK_WIDTH_S) ** 2)) + TAIL * np.exp(
-        -(((lags_s - TAIL_S) / TAIL_WIDTH_S) ** 2)
-    )
-    grid_s = np.arange(-0.2, 0.7, 0.0005)
-    away = ((grid_s[:, None] - lags_s) / SMOOTH_S) ** 2
-    bumps = (np.exp(-away / 2) - np.exp(-away / 72) / 6) * np.sqrt(size)  # no mean, like the filtered EEG
-    since = np.clip(np.rint((times_s - frames_s[:, None] + 0.2) / 0.0005).astype(int), 0, len(grid_s) - 1)
-    k, n = len(layout), len(times_s)
-    locked = events.reshape(-1, len(frames_s)) @ bumps[since].reshape(len(frames_s), -1)
-    locked = locked.reshape(k, -1, n, len(lags_s)).swapaxes(1, 2).reshape(k, n, -1)
-    # The whole screen starting to flicker evokes a wave of its own, whatever the target.
-    peaks_s = np.arange(0.04, 0.6, 0.016)
-    onset = np.exp(-(((times_s[:, None] - peaks_s) / 0.012) ** 2) / 2 - peaks_s / 0.4) * ONSET**0.5
-    locked = np.concatenate([locked, np.zeros_like(locked[:1])])
-    return np.concatenate([locked, np.broadcast_to(onset, (k + 1, *onset.shape))], axis=2)
+            weights[:, j] = linalg.lapack.dposv(sums.gram + np.eye(len(seen)) / strength, weights[:, j])[1]
+        return directions, weights

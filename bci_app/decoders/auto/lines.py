@@ -8,10 +8,10 @@ from bci_app.decoders.auto.noise import White
 
 HARMONICS = 4
 TOP_HZ = 48.0  # higher harmonics are weak, and lie among the mains notches
-DECAY = 1.0
 NEIGHBOURS = 3  # spectral bins on either side of a line
 WHITE_BINS = 100.0  # the belief that whitening left nothing to correct, in bins
 MEMORY = 0.97
+_QUIETEST = 0.3  # no line is lifted by more than this power's inverse
 _MAX_CHANNELS = 40  # beyond this a covariance for each line costs more than it gives
 
 
@@ -23,11 +23,12 @@ class Lines:
         order = np.arange(1, HARMONICS + 1)
         hz = fundamentals_hz[:, None] * order
         used = (hz < min(TOP_HZ, 0.47 * rate_hz)) | (order == 1)
-        self.share = (used / order**DECAY)[:, used.any(axis=0)]  # of the power, before anything is learnt
+        self.share = (used / order)[:, used.any(axis=0)]  # of the power, before anything is learnt
         hz = np.where(used, hz, hz[:, :1])[:, used.any(axis=0)]
         self.hz, index = np.unique(hz.round(4), return_inverse=True)
         self.index = index.reshape(hz.shape)
-        self._waves = np.zeros((0, len(self.hz)), complex)
+        self._waves = np.zeros((0, len(self.hz)), np.complex64)
+        self._target_waves = np.zeros((len(hz), 0, 0), np.float32)
         self._c = n_channels
         self._scatter = (
             np.zeros((len(self.hz), n_channels, n_channels), complex) if n_channels <= _MAX_CHANNELS else None
@@ -38,40 +39,51 @@ class Lines:
     def waves(self, n: int) -> np.ndarray:
         """(samples, distinct frequencies)."""
         if len(self._waves) < n:
-            self._waves = np.exp(
-                -2j * np.pi * np.outer(self._start_s + np.arange(n) / self._rate_hz, self.hz)
-            )
+            cycles = np.outer(self._start_s + np.arange(n) / self._rate_hz, self.hz)
+            self._waves = np.exp(-2j * np.pi * cycles).astype(np.complex64)
         return self._waves[:n]
+
+    def target_waves(self, n: int) -> np.ndarray:
+        """(targets, samples, harmonics x 2): `waves` with real and imaginary parts side by side."""
+        if self._target_waves.shape[1] < n:
+            waves = self.waves(n)[:, self.index].swapaxes(0, 1)
+            self._target_waves = np.ascontiguousarray(waves, np.complex64).view(np.float32)
+        return self._target_waves[:, :n]
 
     def sums(self, eeg: np.ndarray, start: int, stop: int) -> np.ndarray:
         """The Fourier sums of samples `start` to `stop`: (distinct frequencies, channels)."""
-        return (eeg[:, start:stop] @ self.waves(stop)[start:].view(float)).view(complex).T
+        return (eeg[:, start:stop] @ self.waves(stop)[start:].view(np.float32)).view(np.complex64).T
 
     def levelled(self, sums: np.ndarray, index: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """(..., lines, channels) with the background at each line made white."""
-        if self._whiteners is None:
-            return sums
-        return (self._whiteners[index] @ sums[..., None])[..., 0]
+        """(lines..., stretches, channels) with the background at each line made white."""
+        return sums if self._whiteners is None else sums @ self._whiteners[index]
 
     def around(self, white: White, start: int, target: int) -> np.ndarray:
-        """One target's lines and the bins beside them: (bins, harmonics, channels), the line itself first."""
+        """One target's lines and the bins beside them: (harmonics, bins, channels), the line itself first."""
         index, n = self.index[target], len(white.weights)
         turned = white.eeg[:, start:] * self.waves(n)[start:, index].T[:, None]
-        bins = (turned @ _shifts(n - start).T).transpose(2, 0, 1)
+        bins = (turned @ _shifts(n - start).T).swapaxes(1, 2)
         return self.levelled(bins / np.sqrt(white.weights[start:].sum() + 1e-9), index)
+
+    def without(self, eeg: np.ndarray, weights: np.ndarray, start: int, looked: np.ndarray) -> np.ndarray:
+        """The EEG less the likeliest target's lines from `start` on, as far as it is likely."""
+        best, rest = int(looked.argmax()), eeg.copy()
+        own = self.waves(len(weights))[start:, np.unique(self.index[best])].copy().view(np.float32)
+        own *= weights[start:, None]
+        rest[:, start:] -= looked[best] * (own @ np.linalg.lstsq(own, eeg[:, start:].T, rcond=1e-3)[0]).T
+        return rest
 
     def learn(self, white: White, start: int, looked: np.ndarray, *, forget: bool = True) -> None:
         """Take in a window's background; `looked` is the probability that each target was looked at."""
         weights = white.weights[start:]
         if self._scatter is None or weights.sum() < 2 * NEIGHBOURS + 2:
             return
-        eeg, waves = white.eeg[:, start:], self.waves(len(white.weights))[start:]
-        best = int(looked.argmax())
         # Without this a favourite target would pass for noise at its neighbours' frequencies.
-        own = waves[:, np.unique(self.index[best])].copy().view(float) * weights[:, None]
-        eeg = eeg - looked[best] * (own @ np.linalg.lstsq(own, eeg.T, rcond=1e-3)[0]).T
+        eeg = self.without(white.eeg, white.weights, start, looked)[:, start:]
+        waves = self.waves(len(white.weights))[start:]
         shifts = _shifts(len(weights))
-        bins = ((shifts[:, None] * eeg) @ waves).T / np.sqrt(weights.sum())
+        turned = (shifts[:, None] * eeg).reshape(-1, len(weights))
+        bins = (turned @ waves).reshape(len(shifts), self._c, -1).T / np.sqrt(weights.sum())
         counted = np.ones((len(self.hz), len(shifts)))
         present = np.bincount(self.index.ravel(), (looked[:, None] * (self.share > 0)).ravel(), len(self.hz))
         counted[:, 0] = np.clip(1 - present, 0, 1)
@@ -86,17 +98,14 @@ class Lines:
     def refresh(self) -> None:
         """Put what `learn` took in to use."""
         if self._scatter is not None:
-            covariance = (self._scatter + WHITE_BINS * np.eye(self._c)) / (self._bins + WHITE_BINS)[
-                :, None, None
-            ]
-            values, vectors = np.linalg.eigh(covariance)
-            self._whiteners = (vectors / np.sqrt(np.maximum(values, 0.3))[:, None]) @ vectors.conj().swapaxes(
-                1, 2
-            )
+            bins = self._bins[:, None, None] + WHITE_BINS
+            values, vectors = np.linalg.eigh((self._scatter + WHITE_BINS * np.eye(self._c)) / bins)
+            scaled = vectors.conj() / np.sqrt(np.maximum(values, _QUIETEST))[:, None]
+            self._whiteners = (scaled @ vectors.swapaxes(1, 2)).astype(np.complex64)
 
 
 @lru_cache(maxsize=64)
 def _shifts(n: int) -> np.ndarray:
     """Waves that move a line by 0, then by whole bins either way: (bins, samples)."""
     offsets = sorted(range(-NEIGHBOURS, NEIGHBOURS + 1), key=abs)
-    return np.exp(2j * np.pi * np.outer(offsets, np.arange(n) / n))
+    return np.exp(2j * np.pi * np.outer(offsets, np.arange(n) / n)).astype(np.complex64)

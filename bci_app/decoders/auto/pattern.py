@@ -7,12 +7,13 @@ import numpy as np
 PRIOR_POWER = 0.2  # signal over noise that one second gives in any direction, before anything is learnt
 PRIOR_TRIALS = 4.0
 DIAGONAL = 0.3  # shrinkage towards separate electrodes
-SHARPEN = 0.2
-LINE_PRIOR = 8.0
-SCALES = np.array([0.4, 1.0, 2.5])  # a response's power varies from look to look
+SHARPEN = 0.2  # directions with less than this share of the strongest one's power are mostly chance
+LINE_PRIOR = 8.0  # the belief that a line is as strong as its harmonic is on other targets
+SCALES = np.array([0.4, 1.0, 2.5], np.float32)  # a response's power varies from look to look
 FLARES, FLARE_ODDS = np.array([1.0, 3.0, 10.0, 30.0]), np.array([1.0, 0.1, 0.02, 0.005])
-BESIDE = 1.0
-SCALE_ODDS = np.array([1.0, 1.0, 1.0])
+TRUST = 0.85  # log likelihoods are scaled by this, since no model of EEG is exact
+OWN_PRIOR = 10.0  # the clear looks after which a line's own scalp pattern counts as much as the shared one
+_MAX_OWN_CHANNELS = 32
 
 
 @dataclass(frozen=True)
@@ -32,66 +33,103 @@ class Looks:
 
 
 class Pattern:
-    """At each line the response is complex Gaussian, with a scalp covariance that all lines share."""
+    """At each line the response is complex Gaussian, with a scalp covariance that all lines share at first.
 
-    def __init__(self, share: np.ndarray, n_channels: int) -> None:
-        self._share = share
-        self.gains = share  # (targets, harmonics)
-        self.directions = np.eye(n_channels)
-        self.powers = np.full(n_channels, PRIOR_POWER)
+    `share` is the power expected at each (target, harmonic), and `sites` that at each channel.
+    """
 
-    def fit(self, looks: Looks) -> None:
-        """Moment estimates, each shrunk towards the prior."""
-        c = len(self.powers)
+    def __init__(self, share: np.ndarray, sites: np.ndarray) -> None:
+        self._share, self._sites, self._strongest = share, sites, PRIOR_POWER
+        # Each line's covariance a second: its axes, shared or (targets, harmonics, ...), and their powers.
+        self._axes = np.eye(len(sites), dtype=np.complex64)
+        self._powers = (share[..., None] * PRIOR_POWER * sites).astype(np.float32)
+
+    def fit(self, looks: Looks, *, doubt: float = 0.0, by_line: bool = False) -> None:
+        """Moment estimates, each shrunk towards a prior that counts for `doubt` more trials than usual."""
         exposure = looks.seconds[:, None] * self._share[looks.targets]
-        weights = looks.weights[:, None] * exposure / (1 + 0.3 * exposure * self.powers.max()) ** 2
-        weights /= np.maximum((np.abs(looks.spectra) ** 2).mean(axis=2) / 2, 1)
+        powers, axes = np.linalg.eigh(self._shared(looks, exposure, doubt))
+        gains = self._gains(looks, exposure[..., None] * powers, axes)
+        self._strongest = powers[-1]
+        if by_line and 1 < len(powers) <= _MAX_OWN_CHANNELS:
+            shared = gains[..., None, None] * ((axes * powers) @ axes.T)
+            powers, axes = np.linalg.eigh(self._by_line(looks, shared, gains * powers[-1], doubt))
+            powers = np.maximum(powers, 0) * (self._share > 0)[..., None]
+        else:
+            powers = gains[..., None] * powers
+        self._powers, self._axes = powers.astype(np.float32), axes.astype(np.complex64)
+
+    def _shared(self, looks: Looks, exposure: np.ndarray, doubt: float) -> np.ndarray:
+        c = len(self._sites)
+        weights = looks.weights[:, None] * exposure / (1 + 0.3 * exposure * self._strongest) ** 2
+        weights /= np.maximum(_power(looks.spectra).mean(axis=2) / 2, 1)
         flat = looks.spectra.reshape(-1, c)
         excess = ((flat.T * weights.ravel()) @ flat.conj()).real - weights.sum() * np.eye(c)
         excess = (1 - DIAGONAL) * excess + DIAGONAL * np.diag(np.diag(excess))
-        found, self.directions = np.linalg.eigh(excess / max((weights * exposure).sum(), 1e-9))
+        found, axes = np.linalg.eigh(excess / max((weights * exposure).sum(), 1e-9))
         found = np.maximum(found, 0)
-        found *= found / (found + SHARPEN * found.max() + 1e-12)  # small eigenvalues are mostly chance
-        trials = looks.weights.sum()
-        self.powers = (trials * found + PRIOR_TRIALS * PRIOR_POWER) / (trials + PRIOR_TRIALS)
+        found *= found / (found + SHARPEN * found.max() + 1e-12)
+        learnt = looks.weights.sum() / (looks.weights.sum() + PRIOR_TRIALS + doubt)
+        return learnt * (axes * found) @ axes.T + (1 - learnt) * PRIOR_POWER * np.diag(self._sites)
 
-        expected = exposure[..., None] * self.powers
+    def _gains(self, looks: Looks, expected: np.ndarray, axes: np.ndarray) -> np.ndarray:
+        """Each line's power, (targets, harmonics), shrunk towards that of its harmonic on all targets."""
         trust = looks.weights[:, None, None] * expected / (1 + expected) ** 2
-        seen, due = np.zeros((2, *self._share.shape))
-        np.add.at(
-            seen, looks.targets, (trust * (np.abs(looks.spectra @ self.directions) ** 2 - 1)).sum(axis=2)
-        )
-        np.add.at(due, looks.targets, (trust * expected).sum(axis=2))
+        power = _power(looks.spectra.reshape(-1, len(axes)) @ axes).reshape(expected.shape)
+        seen = self._by_target(looks) @ (trust * (power - 1)).sum(axis=2)
+        due = self._by_target(looks) @ (trust * expected).sum(axis=2)
         harmonic = np.maximum((seen.sum(axis=0) + LINE_PRIOR) / (due.sum(axis=0) + LINE_PRIOR), 0.1)
-        self.gains = self._share * np.maximum((seen + LINE_PRIOR * harmonic) / (due + LINE_PRIOR), 0.1)
+        return self._share * np.maximum((seen + LINE_PRIOR * harmonic) / (due + LINE_PRIOR), 0.1)
 
-    def evidence(self, spectra: np.ndarray, seconds: np.ndarray, sharpness: float) -> np.ndarray:
+    def _by_line(self, looks: Looks, shared: np.ndarray, power: np.ndarray, doubt: float) -> np.ndarray:
+        """Each line's own covariance. It is complex, since the response travels across the scalp."""
+        spectra, seconds, c = looks.spectra, looks.seconds[:, None], len(self._sites)
+        weights = looks.weights[:, None] * seconds / np.maximum(_power(spectra).mean(axis=2) / 4, 1)
+        weights = self._by_target(looks) * weights.T[:, None]  # (harmonics, targets, looks)
+        products = (spectra.conj()[..., None] * spectra[..., None, :]).reshape(*spectra.shape[:2], c * c)
+        scatter = (weights.astype(np.float32) @ products.view(np.float32).swapaxes(0, 1)).view(np.complex64)
+        excess = scatter.swapaxes(0, 1).reshape(shared.shape) - weights.sum(axis=2).T[
+            ..., None, None
+        ] * np.eye(c)
+        exposure = np.maximum(weights @ looks.seconds, 1e-9).T
+        clear = exposure * (power / (1 + 3 * power)) ** 2
+        own = clear / (clear + OWN_PRIOR + doubt)
+        return (own / exposure)[..., None, None] * excess + (1 - own)[..., None, None] * shared
+
+    def _by_target(self, looks: Looks) -> np.ndarray:
+        return (np.arange(len(self._share))[:, None] == looks.targets).astype(float)
+
+    def evidence(self, spectra: np.ndarray, seconds: np.ndarray) -> np.ndarray:
         """Log likelihood ratios, (stretches, targets), from (stretches, targets, harmonics, channels)."""
-        s, k = spectra.shape[:2]
-        turned = spectra.reshape(-1, len(self.powers)) @ self.directions
-        power = (turned.real**2 + turned.imag**2).reshape(s, k, -1)
-        ratio = np.multiply.outer(
-            np.outer(SCALES, seconds), (self.gains[..., None] * self.powers).reshape(k, -1)
-        )
-        each = sharpness * (power * ratio / (1 + ratio) - np.log1p(ratio)).sum(axis=3)
-        return log_sum(each + np.log(SCALE_ODDS / SCALE_ODDS.sum())[:, None, None], 0)
+        s, k, _, c = spectra.shape
+        if self._axes.ndim == 2:
+            turned = spectra.reshape(-1, c) @ self._axes
+        else:
+            turned = (spectra.transpose(1, 2, 0, 3) @ self._axes).transpose(2, 0, 1, 3)
+        power = _power(turned).reshape(s, k, -1)
+        scales = np.outer(SCALES, seconds).astype(np.float32)
+        variance = 1 + np.multiply.outer(scales, self._powers.reshape(k, -1))
+        each = (power - power / variance - np.log(variance)) @ np.ones(power.shape[2], np.float32)
+        return log_sum(TRUST * each.astype(float), 0) - np.log(len(SCALES))
 
-    def wary_evidence(self, around: np.ndarray, seconds: float, target: int, sharpness: float) -> float:
+    def wary_evidence(self, around: np.ndarray, seconds: float, target: int) -> float:
         """One target's evidence, allowing that a rhythm such as alpha has just flared up at any of its lines.
 
         Flicker gives one sharp line, whereas a rhythm also fills the bins beside it.
+        `around` is (harmonics, bins, channels), the line itself first.
         """
-        power = np.abs(around @ self.directions) ** 2
+        power = _power(around @ (self._axes if self._axes.ndim == 2 else self._axes[target]))
         levels = FLARES[:, None, None]
-        beside = power[1:].sum(axis=0) / levels + (len(power) - 1) * np.log(levels)
-        belief = np.log(FLARE_ODDS)[:, None, None] - BESIDE * beside
-        ratio = np.multiply.outer(np.append(0, SCALES), seconds * self.gains[target, :, None] * self.powers)
-        variance = levels + ratio[:, None]
-        each = log_sum(belief - power[0] / variance - np.log(variance), 1).sum(axis=(1, 2))
-        return float(log_sum(sharpness * (each[1:] - each[0]) + np.log(SCALE_ODDS / SCALE_ODDS.sum()), 0))
+        beside = power[:, 1:].sum(axis=1) / levels + (power.shape[1] - 1) * np.log(levels)
+        belief = np.log(FLARE_ODDS)[:, None, None] - beside
+        variance = levels + np.multiply.outer(np.append(0, SCALES), seconds * self._powers[target])[:, None]
+        each = log_sum(belief - power[:, 0] / variance - np.log(variance), 1).sum(axis=(1, 2))
+        return float(log_sum(TRUST * (each[1:] - each[0]), 0) - np.log(len(SCALES)))
+
+
+def _power(spectra: np.ndarray) -> np.ndarray:
+    return spectra.real**2 + spectra.imag**2
 
 
 def log_sum(values: np.ndarray, axis: int) -> np.ndarray:
     """SciPy's logsumexp, less its 100 µs of checks."""
-    top = values.max(axis=axis, keepdims=True)
-    return np.log(np.exp(values - top).sum(axis=axis)) + top.squeeze(axis)
+    return np.logaddexp.reduce(values, axis=axis)
