@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from matplotlib.figure import Figure
 
-from bci_app.analysis.plots import confusion_counts, confusion_figure, spectra_figure, write_png
+from bci_app.analysis.plots import confusion_counts, confusion_figure, literal, spectra_figure, write_png
 from bci_app.analysis.result_plots import harmonics_figure, window_figure
 from bci_app.analysis.results import Row, best_fixed, rounded
 from bci_app.analysis.scalp_map import scalp_figure
@@ -65,14 +65,15 @@ def _cell(value: object) -> object:
 def _figures(study: Study) -> dict[str, Callable[[], Figure | None]]:
     count = len(study.people)
     tag = " (simulated)" * study.simulated
-    who = f"{count} {'person' if count == 1 else 'people'}{tag}"
+    who = (f"mean of {count} people" if count > 1 else literal(study.people[0].name)) + tag
+    bars = "; bars are standard errors" * (count > 1)
     chance = 1 / len(study.people[0].layout)
     figures: dict[str, Callable[[], Figure | None]] = {
         "windows.png": lambda: window_figure(
-            study.rows(), chance=chance, shift_s=study.shift_s, title=f"Mean and standard error of {who}"
+            study.rows(), chance=chance, shift_s=study.shift_s, title=f"By window: {who}{bars}"
         ),
         "harmonic-sets.png": lambda: (
-            harmonics_figure(study.harmonics, title=f"Accuracy (%) of bandpower, mean of {who}")
+            harmonics_figure(study.harmonics, title=f"Accuracy (%) of bandpower: {who}")
             if study.harmonics
             else None
         ),
@@ -85,7 +86,8 @@ def _figures(study: Study) -> dict[str, Callable[[], Figure | None]]:
             (person.calibration, person.layout),
         )
         figures[f"spectra-{name}.png"] = partial(spectra_figure, *trials, title=f"{person.name}{tag}")
-        figures[f"scalp-{name}.png"] = partial(scalp_figure, *trials, title=f"CCA of {person.name}{tag}")
+        scalp = partial(scalp_figure, *trials, title=f"CCA of {person.name}{tag}")
+        figures[f"scalp-{name}.png"] = scalp if len(person.calibration.channels) > 1 else lambda: None
     return figures
 
 

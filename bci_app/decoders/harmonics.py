@@ -11,8 +11,7 @@ SAME_HZ = 0.05  # closer than this, no window in use tells two frequencies apart
 def harmonic_count(wanted: int | None, fundamentals_hz: np.ndarray, rate_hz: float, *, most: int = 3) -> int:
     """How many harmonics to use. By default `most`, stopping short of one that is another target."""
     if wanted is None:
-        taken = _on_a_target(fundamentals_hz.tobytes(), most).any(axis=0).tolist()
-        return taken.index(True) if any(taken) else most
+        return int(_on_a_target(fundamentals_hz.tobytes(), most).nonzero()[1].min(initial=most))
     return min(whole_number("harmonics", wanted), max(1, int(rate_hz / 2 / fundamentals_hz.min())))
 
 

@@ -11,7 +11,7 @@ from stimuli.presets import load_preset, preset_names
 
 
 class Protocol(Frozen):
-    layout: str | None = None  # a preset, or a file beside the protocol's
+    layout: str | None = Field(default=None, min_length=1)  # a preset, or a file beside the protocol's
     channels: tuple[str, ...] | None = None
     band_hz: tuple[float, float] | None = None
     window_s: float | None = None
