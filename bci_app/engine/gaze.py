@@ -5,17 +5,20 @@ import numpy as np
 from bci_app.engine.decision import posterior
 
 SPANS_S = np.array([0.5, 1.0, 1.5, 2.0, 3.0])  # evidence comes from the last this many seconds
-HINT, SURE = -0.5, 2.0  # log odds against looking at none
-DWELL_S = 1.0  # from the first hint, so that a glance on the way to another target sends nothing
+HINT, SURE = -0.5, 1.0  # log odds against looking at none
+CLEAR = 0.8  # the least probability of the target, given that one is looked at
+HINT_S = 0.2  # how long a look has lasted when it first shows
+SAFE_DWELL_S, HASTE = 1.5, 3.0  # each second of dwell less than this asks for so much more log odds
 RELEASE = 1.0  # evidence against the held target, summed over seconds
-RECENT = 0.0
+FADED = -0.5  # with less evidence in the shortest span, the eyes have already left
 
 
 class Gaze:
-    """A target that has been sent is held until the EEG shows that the eyes have left it."""
+    """A look is sent once it has lasted `look_s`, and held until the EEG shows that the eyes have left."""
 
-    def __init__(self, *, error_rate: float, repeat_s: float | None) -> None:
-        self._error_rate, self._repeat_s = error_rate, repeat_s
+    def __init__(self, *, look_s: float, repeat_s: float | None) -> None:
+        self._dwell_s, self._repeat_s = look_s - HINT_S, repeat_s
+        self._sure = SURE + HASTE * max(0.0, SAFE_DWELL_S - self._dwell_s)
         self.held: int | None = None
         self.candidate: int | None = None
         self.probabilities, self.at_rest = np.zeros(0), 1.0
@@ -34,7 +37,7 @@ class Gaze:
             due = self._repeat_s is not None and time_s - self._sent_s >= self._repeat_s - 1e-6
             looking = evidence[0, self.held] > 0 and log_odds[1].argmax() == self.held
             return self._send(self.held) if due and looking else None
-        usable = SPANS_S <= time_s - self._since_s + 1e-6
+        usable = time_s - self._since_s + 1e-6 >= SPANS_S
         if not usable.any():
             return None
         overall = np.logaddexp.reduce(log_odds[usable], axis=0) - np.log(len(SPANS_S))
@@ -45,8 +48,8 @@ class Gaze:
             return None
         if best != self.candidate:
             self.candidate, self._hint_s = best, time_s
-        sure = overall[best] >= SURE and self.probabilities[best] >= 1 - self._error_rate
-        dwelt = time_s - self._hint_s >= DWELL_S - 1e-6 and evidence[0, best] > RECENT
+        sure = overall[best] >= self._sure and self.probabilities[best] >= CLEAR
+        dwelt = time_s - self._hint_s >= self._dwell_s - 1e-6 and evidence[0, best] > FADED
         return self._send(best) if sure and dwelt else None
 
     def _left(self, evidence: np.ndarray, step_s: float) -> bool:

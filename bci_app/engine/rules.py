@@ -101,7 +101,7 @@ class FixedWindow:
 
 
 class EarlyStop(FixedWindow):
-    """Decides once the chance of a wrong command is below the error rate, and not at all if it never is."""
+    """Decides once the error rate is met, and not at all if it never is."""
 
     def _looks_s(self) -> list[float]:
         first_s = _FIRST_LOOK_S if self._decoder.probabilistic else _FIRST_ROUGH_LOOK_S
@@ -109,7 +109,9 @@ class EarlyStop(FixedWindow):
         return [*np.arange(first_s, longest_s - STEP_S / 2, STEP_S).round(3).tolist(), longest_s]
 
     def _accepts(self, probability: float) -> bool:
-        return probability >= 1 - self._settings.error_rate
+        # Evidence comes in jumps, so most commands pass the threshold by far and their mean error is
+        # under half of its own. Squaring about doubles the chance of error that the last look may have.
+        return probability >= (1 - self._settings.error_rate) ** 2
 
 
 def make_rule(decoder: Decoder, settings: Decoding, rate_hz: float) -> Rule:

@@ -30,7 +30,7 @@ class SelfPaced:
         self._auto = decoder if isinstance(decoder, Auto) else None
         self._learner = self._auto if settings.adapt else None
         self._lengths = [round(span_s * rate_hz / self._step) for span_s in SPANS_S]
-        self._gaze = Gaze(error_rate=settings.error_rate, repeat_s=settings.repeat_s)
+        self._gaze = Gaze(look_s=settings.window_s, repeat_s=settings.repeat_s)
         self._log_prior = log_prior(None, len(settings.layout))
         self._tick, self._lesson_tick = round(SPANS_S[1] / _TICK_S), 0
 

@@ -16,7 +16,7 @@ from stimuli.layout import Layout
 ARRIVALS_S = np.array([0.14, 0.64, 1.14])  # when the response may begin: eyes can come late to a cue
 ARRIVAL_PRIOR = np.array([4.0, 1.0, 1.0])
 SHORTEST_S = 0.45  # an arrival counts only if this much of the window follows it
-TRUST = 0.85
+MATCH = 1.1  # scales the templates' evidence, which shrinkage makes too modest
 MOST_LOCKED = 4.0  # log odds; any one window may have lost the phase, through a dropped frame or a late look
 
 
@@ -103,7 +103,7 @@ class Model:
     def judge(self, measures: Measures, patterns: Patterns) -> Verdict:
         free = patterns.whole.evidence(measures.whole, measures.seconds)
         left_over = patterns.left_over.evidence(measures.left_over, measures.seconds)
-        locked = TRUST * measures.match + self._with_arrivals(left_over, measures.arrivals)
+        locked = MATCH * measures.match + self._with_arrivals(left_over, measures.arrivals)
         return Verdict(locked, self._with_arrivals(free, measures.arrivals))
 
     def _with_arrivals(self, spans: np.ndarray, s: int) -> np.ndarray:
