@@ -17,7 +17,7 @@ from bci_app.decoders.registry import DECODER_NAMES, decoder_class
 from bci_app.engine.fitting import fit_decoder, new_decoder, trials_per_target
 from bci_app.engine.offline import decode
 from bci_app.engine.settings import Decoding
-from bci_app.engine.trials import cut_trials
+from bci_app.engine.trials import cut_trials, shared_channels
 from bci_app.sources.person import CHANNELS, Person, Traits, simulate_run
 from bci_app.storage.readers import read_recording
 from bci_app.storage.recording import Recording, Trial
@@ -59,6 +59,7 @@ VARIANTS: list[tuple[str, dict[str, Any]]] = [
 
 def person_accuracy(train: Sequence[Recording], test: Sequence[Recording], settings: Decoding) -> float:
     """Percent right as `bci train` and `bci decode` would decide; NaN where calibration is too short."""
+    settings = settings.model_copy(update={"channels": shared_channels(test, settings.channels)})
     calibration = cut_trials(train, settings).calibration if train else None
     trials = trials_per_target(calibration, len(settings.layout)).min() if calibration else 0
     if trials < decoder_class(settings.decoder).min_trials:

@@ -1,6 +1,6 @@
 """Decoders by name."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 from inspect import signature
 from typing import TYPE_CHECKING, Any
@@ -36,7 +36,7 @@ def decoder_class(name: str) -> "type[Decoder]":
 
 def decoder_options(name: str) -> list[str]:
     """The names of a decoder's own options."""
-    shared = ("layout", "rate_hz", "start_s")
+    shared = ("layout", "rate_hz", "start_s", "channels")
     return [option for option in signature(decoder_class(name)).parameters if option not in shared]
 
 
@@ -49,12 +49,22 @@ def check_options(name: str, options: Iterable[str]) -> None:
 
 
 def make_decoder(
-    name: str, layout: "Layout", rate_hz: float, *, start_s: float = 0.14, **options: Any
+    name: str,
+    layout: "Layout",
+    rate_hz: float,
+    *,
+    start_s: float = 0.14,
+    channels: Sequence[str] | None = None,
+    **options: Any,
 ) -> "Decoder":
     """A scikit-learn estimator over (trials, channels, samples).
 
-    `start_s` is the first sample's time after the onset of the flicker.
+    `start_s` is the first sample's time after the onset of the flicker. `channels` are the rows' names,
+    for a decoder that knows where on the head to look.
     """
     check_options(name, options)
     layout.require_below_half(rate_hz, "sampling rate", multiple=layout.response_multiple)
-    return decoder_class(name)(layout, rate_hz, start_s, **options)
+    kind = decoder_class(name)
+    if "channels" in signature(kind).parameters:
+        options["channels"] = channels
+    return kind(layout, rate_hz, start_s, **options)

@@ -19,7 +19,12 @@ def new_decoder(settings: Decoding, rate_hz: float) -> Decoder:
     decoder_hz = rate_hz / decimation(rate_hz)
     start_s = round(decoder_class(settings.decoder).first_sample_s * decoder_hz) / decoder_hz
     return make_decoder(
-        settings.decoder, settings.layout, decoder_hz, start_s=start_s, **settings.decoder_options
+        settings.decoder,
+        settings.layout,
+        decoder_hz,
+        start_s=start_s,
+        channels=settings.channels,
+        **settings.decoder_options,
     )
 
 
@@ -46,7 +51,7 @@ def require_trials(calibration: Calibration, settings: Decoding) -> None:
 
 
 def fit_decoder(calibration: Calibration, settings: Decoding) -> Decoder:
-    decoder = new_decoder(settings, calibration.rate_hz)
+    decoder = new_decoder(settings.model_copy(update={"channels": calibration.channels}), calibration.rate_hz)
     require_trials(calibration, settings)
     window_s = longest_window_s(calibration)
     if not decoder.trains_on_whole_trial and learns(settings.decoder):

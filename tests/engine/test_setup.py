@@ -40,6 +40,13 @@ def test_every_decoder_is_fitted_from_any_profile_and_survives_being_saved(profi
     assert fitting.stored_decoder(load_profile(tmp_path / "p"), own) is not None
 
 
+def test_auto_is_told_the_names_of_the_rows_that_it_gets(profile):
+    for given in (None, profile):
+        decoder, ready = Setup(settings(channels=("POz", "O1")), profile=given).ready(250.0, CHANNELS)
+        assert decoder.channels == ready.channels and set(ready.channels) == {"POz", "O1"}
+    assert fitting.fit_decoder(profile.calibration, settings()).channels == CHANNELS
+
+
 def test_the_saved_arrays_are_used_where_nothing_changed(profile, monkeypatch):
     monkeypatch.setattr("bci_app.engine.setup.fit_decoder", None)
     assert decided(profile) == labels(run(1))
