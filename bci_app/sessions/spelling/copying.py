@@ -60,10 +60,10 @@ class Copying:
         keys = [key for key in keys if key.kind != "action" or key in (DELETE, UNDO)]
         # Of two keys that do as well, the one that needs no other page is the better.
         rank = {key: (self._distance(key.applied(document)), key not in first_page) for key in keys}
-        return sorted((key for key in keys if rank[key][0] < now), key=rank.__getitem__)
+        return sorted((key for key in keys if rank[key][0] < now), key=rank.__getitem__) or [DELETE]
 
     def _distance(self, draft: Draft) -> float:
-        """About how many keys are still needed, one character at a time. Some key always lessens it."""
+        """About how many keys are still needed, one character at a time."""
         if draft.text == self.goal:
             return 0
         text, goal = draft.shown, self.goal
@@ -71,7 +71,8 @@ class Copying:
         wrong, missing = len(text) - shared, len(goal) - shared
         if wrong == 1 and missing:
             last, wanted = text[-1], goal[shared]
-            if last.isalpha() and plain(last) == plain(wanted):  # it lacks its capital, its accent or both
+            # It lacks its capital, its accent or both. No key takes an accent off.
+            if last.isalpha() and plain(last) == plain(wanted) and (last.isascii() or not wanted.isascii()):
                 return missing - (0.75 if last.isupper() == wanted.isupper() else 0.5)
             if draft.spaced:  # a mark takes the space away; a letter, as in a.m., needs it deleted first
                 return missing + 0.5 * (draft.typed(wanted).text != goal[: shared + 1])

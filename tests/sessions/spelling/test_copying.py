@@ -93,3 +93,11 @@ def test_a_word_that_keeps_failing_is_spelt_out_instead(typist):
         cued.append(person.scene.captions[person.scene.cue])
         person.press(wrong, "undo")
     assert (cued, person.scene.captions[person.scene.cue]) == (["the"] * 3, "t")
+
+
+@pytest.mark.parametrize(
+    ("slips", "goal"),
+    [(("c", "more", "c→ç"), "Cx"), (("c", "c→C", "more", "C→Ç"), "Cx"), (("s", "more", "s→ß"), "Šx")],
+)
+def test_a_wrong_accent_is_mended(typist, slips, goal):
+    assert typist(goal=goal, language="cs").press(*slips).copy()["text"] == goal
