@@ -25,7 +25,9 @@ from stimuli.errors import InputError
 FREE_DECODERS = ("cca", "fbcca")
 WINDOWS_S = (1.0, 1.5, 2.0, 3.0, 4.0)
 SIGNIFICANT = 0.05
-_USABLE_KAPPA = 0.25  # the share of the way from chance to perfect
+# Shares of the way from chance to perfect: what a usable calibration scores, and what it surely exceeds.
+# Barely beating chance is not enough: folds share their training trials, which makes the p-value too small.
+_USABLE_KAPPA, _SURE_KAPPA = 0.25, 0.1
 _FAIR, _GOOD = 0.7, 0.9
 _CLEARLY_WORSE = 0.1
 
@@ -79,13 +81,14 @@ def judge(calibration: Calibration, settings: Decoding, *, simulated: bool = Fal
     counts = trials_per_target(calibration, n_targets)
     # Where some targets have more trials, always guessing those beats 1 / n.
     chance = max(1 / n_targets, float(counts[chosen].mean() / len(truth)))
-    p_value = min(1.0, tries * float(binom.sf((chosen == truth).sum() - 1, len(truth), chance)))
-    usable = p_value < SIGNIFICANT and accuracy - chance >= _USABLE_KAPPA * (1 - chance)
+    rates = [chance, chance + _SURE_KAPPA * (1 - chance)]
+    p_value, doubt = (tries * binom.sf((chosen == truth).sum() - 1, len(truth), rates)).clip(max=1).tolist()
+    usable = doubt < SIGNIFICANT and accuracy - chance >= _USABLE_KAPPA * (1 - chance)
     if usable:
         grade = "good" if accuracy >= _GOOD else "fair" if accuracy >= _FAIR else "poor"
     else:
         hopeless = tries * (1 / n_targets) ** len(truth) >= SIGNIFICANT or np.count_nonzero(counts) < 2
-        grade = "too few trials" if hopeless or accuracy == 1 else "unusable"
+        grade = "too few trials" if hopeless or accuracy >= _GOOD else "unusable"
 
     at_window = {name: float(row[column]) for name, row in accuracies.items()}
     warning = _worse_than_free(settings.decoder, at_window) if usable else ""

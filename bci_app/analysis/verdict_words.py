@@ -12,7 +12,7 @@ _HEADLINES = {
     "good": "is good.",
     "fair": "is fair: it works, with some wrong commands.",
     "poor": "is poor: there is a response, but many commands will be wrong.",
-    "unusable": "is unusable: the targets cannot be told apart.",
+    "unusable": "is unusable: the targets cannot be told apart reliably.",
     "too few trials": "is unusable: it has too few trials, or too few targets, to tell a response from luck.",
 }
 _CHECK_SIGNAL = (

@@ -30,6 +30,15 @@ def test_no_response_is_unusable():
     assert "unusable" in verdict.lines()[0] and "What to try:" in verdict.lines()
 
 
+@pytest.mark.parametrize(("right", "grade"), [(9, "unusable"), (10, "fair"), (12, "good")])
+def test_barely_beating_chance_is_not_usable(monkeypatch, right, grade):
+    calibration = cut_trials([run(blocks=4)], settings()).calibration
+    chosen = (calibration.targets + (np.arange(12) >= right)) % 3
+    monkeypatch.setattr("bci_app.analysis.verdict.held_out_choices", lambda *_: np.array([chosen] * 2))
+    verdict = judge(calibration, settings())
+    assert verdict.p_value < 0.05 and verdict.grade == grade
+
+
 def test_a_few_lucky_trials_prove_nothing():
     verdict = judge_recordings([run(blocks=1)], settings(window_s=1.5, decoder="ecca"))
     assert (verdict.accuracy, verdict.usable, verdict.grade) == (1, False, "too few trials")
