@@ -1,6 +1,8 @@
 """Commands with no cue: the flicker never stops, and a look is found in the EEG itself."""
 
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from stimuli.errors import InputError
 
 _TICK_S = 0.1
 _IDLE_TICKS, _HELD_TICKS = 3, 2  # between looks, while no command can be near
-_LESSON_TICKS = 30
+_LESSON_TICKS = 30  # between lessons on the background
 
 
 class SelfPaced:
@@ -33,6 +35,7 @@ class SelfPaced:
         self._gaze = Gaze(look_s=settings.window_s, repeat_s=settings.repeat_s)
         self._log_prior = log_prior(None, len(settings.layout))
         self._tick, self._lesson_tick = round(SPANS_S[1] / _TICK_S), 0
+        self._lesson: tuple[int, Callable[[], None]] | None = None
 
     def begin(self, onset: Onset) -> None:
         self._log_prior = log_prior(onset.prior, len(self._log_prior))
@@ -41,9 +44,14 @@ class SelfPaced:
         self._gaze.restart(self._tick * _TICK_S)
 
     def due(self) -> int:
-        return round(self._tick * _TICK_S * self._rate_hz)
+        return self._lesson[0] if self._lesson else round(self._tick * _TICK_S * self._rate_hz)
 
     def look(self, signal: FrontEnd) -> Decision | None:
+        if self._lesson:
+            # Learning takes a look of its own, so that it never delays a command.
+            (_, learn), self._lesson = self._lesson, None
+            learn()
+            return None
         gaze, stop, time_s = self._gaze, self.due(), self._tick * _TICK_S
         n = min(self._lengths[-1], stop // self._step)
         window = signal.window(stop - (n - 1) * self._step - 1, stop, onset=stop - 1)
@@ -54,9 +62,10 @@ class SelfPaced:
         before = gaze.held
         target = gaze.update(time_s, self._evidence(window.eeg_uv), self._log_prior)
         if self._learner and target is not None and target != before:
-            self._learner.adapt_ongoing(window.eeg_uv[:, -self._lengths[-2] :], target, fresh=True)
-        if self._learner and gaze.candidate is None and self._tick - self._lesson_tick >= _LESSON_TICKS:
-            self._learner.adapt_ongoing(window.eeg_uv, gaze.held, fresh=False)
+            fresh_uv = window.eeg_uv[:, -self._lengths[-2] :]
+            self._lesson = (stop, partial(self._learner.adapt_ongoing, fresh_uv, target, fresh=True))
+        elif self._learner and gaze.candidate is None and self._tick - self._lesson_tick >= _LESSON_TICKS:
+            self._lesson = (stop, partial(self._learner.adapt_ongoing, window.eeg_uv, gaze.held, fresh=False))
             self._lesson_tick = self._tick
         self._tick += 1 if gaze.candidate is not None else _IDLE_TICKS if gaze.held is None else _HELD_TICKS
         if target is None:

@@ -50,6 +50,11 @@ class Auto(Decoder):
             raise InputError(f"probabilities is {odds}. Give one for each of {len(self.layout)} targets.")
         self._learner_for(len(window)).adapt(window, odds)
 
+    def prepare(self, n_samples: int) -> None:
+        """Build now what the first window of this length would otherwise wait for."""
+        if n_channels := getattr(self, "n_channels_", len(self.channels or ())):
+            self._learner_for(n_channels).model.kernel.templates(n_samples)
+
     def ongoing(self, eeg_uv: np.ndarray, lengths: Sequence[int]) -> np.ndarray:
         """Evidence that needs no onset, from the last samples of (channels, samples): (lengths, targets)."""
         return self._learner_for(len(eeg_uv)).model.ongoing(eeg_uv, lengths)

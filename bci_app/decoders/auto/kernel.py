@@ -66,6 +66,7 @@ class Kernel:
         self._seen, self._axes = np.ones(d), np.eye(d)
         self._directions, self._weights = np.zeros((n_channels, 0)), np.zeros((d, 0))
         self._templates: Templates | None = None
+        self._longest = 0
 
     def sums(self, white: White, looked: np.ndarray) -> Sums:
         """`looked` is the probability that each target was looked at."""
@@ -87,8 +88,9 @@ class Kernel:
 
     def templates(self, n: int) -> Templates | None:
         """For windows of `n` samples or fewer; None while no locked response has been found."""
-        if self._templates is None or self._templates.shapes.shape[1] < min(n + 1, self._horizon):
-            self._templates = self._made(self._directions, self._weights, n)
+        if self._templates is None or n > self._longest:
+            self._longest = max(self._longest, n)
+            self._templates = self._made(self._directions, self._weights, self._longest)
         return self._templates
 
     def templates_without(self, part: Sums, n: int) -> Templates | None:
@@ -96,10 +98,8 @@ class Kernel:
         return self._made(*self._solve(self.total - part), n)
 
     def _made(self, directions: np.ndarray, weights: np.ndarray, n: int) -> Templates | None:
-        if not weights.size:
-            return None
         design = self._design.first(min(n + 1, self._horizon))
-        return Templates(design, directions, weights, self._design.rate_hz)
+        return Templates(design, directions, weights, self._design.rate_hz) if weights.size else None
 
     def _solve(self, sums: Sums) -> tuple[np.ndarray, np.ndarray]:
         """(channels, components) directions and their (features, components) weights."""

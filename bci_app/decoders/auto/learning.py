@@ -72,7 +72,6 @@ class Learner:
             support = sum(v.for_locking(t.log_prior) for v, t in zip(verdicts, trials, strict=True))
             model.locking = float(np.clip(support, -CAP, CAP))
             self._fit_patterns()
-        model.kernel.templates(eeg_uv.shape[2])
 
     def adapt(self, eeg_uv: np.ndarray, probabilities: np.ndarray) -> None:
         model, (white, measures, verdict) = self.model, self._seen(eeg_uv)
