@@ -23,7 +23,7 @@ def program(environment: Path, name: str) -> Path:
     return environment / "Scripts" / f"{name}.exe" if os.name == "nt" else environment / "bin" / name
 
 
-def step(command: list[str | Path], remedy: str) -> None:
+def step(command: list[object], remedy: str) -> None:
     if subprocess.run([str(part) for part in command], cwd=ROOT).returncode:
         sys.exit(f"Error: the set-up stopped at the message above. {remedy}")
 

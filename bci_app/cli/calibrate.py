@@ -24,7 +24,7 @@ def calibrate(
     live: LiveOptions,
     blocks: Annotated[
         int | None,
-        typer.Option(min=1, max=100, metavar="N", help="Trials of each target; 2 to 5 by default."),
+        typer.Option(min=1, max=100, metavar="N", help="Trials of each target; 2 to 10 by default."),
     ] = None,
     restart: Annotated[
         bool, typer.Option("--restart", help="Do not resume an unfinished calibration.")

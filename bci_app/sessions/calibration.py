@@ -25,7 +25,7 @@ class Cue:
 
 def usual_blocks(n_targets: int) -> int:
     """Enough for a verdict, in a few minutes."""
-    return min(5, max(2, round(60 / n_targets)))
+    return max(2, min(5, round(60 / n_targets)), math.ceil(20 / max(2, n_targets)))
 
 
 def schedule(layout: Layout, blocks: int, seed: int, done: Iterable[str] = ()) -> list[Cue]:
