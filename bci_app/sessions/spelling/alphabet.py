@@ -11,7 +11,7 @@ DIGITS = "1234567890"
 MARKS = ".?',!-:\"()@"
 SYMBOLS = ";/&%+=*#$€£_<>[]{}\\|~^`¿¡"
 
-# Each language's own letters. Those of _ANYWHERE are on every keyboard, for names and loan words.
+# Each language's own letters, which come first. Every keyboard has all the others too, for names.
 _OWN = {
     "ca": "àçéèíïóòúü",
     "cs": "áčďéěíňóřšťúůýž",
@@ -39,7 +39,7 @@ _OWN = {
     "sv": "åäöé",
     "tr": "âçğıİöşü",
 }
-_ANYWHERE = "áàâäãåæçéèêëíìîïñóòôöõøœßúùûüÿ"
+_ANYWHERE = "áàâäãåæçéèêëíìîïñóòôöõøœßúùûüÿ" + "".join(_OWN.values())
 _NO_DECOMPOSITION = dict(zip("æðıłøœßþ", "adiloost", strict=True))
 
 LANGUAGES = tuple(_OWN)
@@ -85,7 +85,5 @@ class Alphabet:
             raise InputError("--text is empty. Give the text to copy, or leave the option out.")
         for character in text:
             if character not in self.letters and character not in f"{DIGITS}{MARKS}{SYMBOLS} \n":
-                having = [code for code in LANGUAGES if character in Alphabet(code).letters]
-                remedy = f"Add --language {having[0]}, or replace it." if having else "Replace it."
                 name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
-                raise InputError(f"--text holds {character!r} ({name}), which no key types. {remedy}")
+                raise InputError(f"--text holds {character!r} ({name}), which no key types. Replace it.")

@@ -18,8 +18,7 @@ from stimuli.scene import Scene
 FIND_S = 1.0  # to see what was chosen, and find the next key
 READ_S, MOST_READ_S = 0.15, 1.5  # more for each key that shows something new, and in all
 _AGAIN_S = 0.5  # after an unclear trial, when the eyes are on the key already
-_RESTING_TRIALS = 20  # then it goes to sleep by itself
-_RESTING_S = 60.0  # likewise, self-paced
+_RESTING_S, _RESTING_TRIALS = 60.0, 20  # after both, it goes to sleep by itself
 _DARK_S = 10.0  # self-paced, how long a key that is in the way stays dark
 _DRY_SLEEP_S = 100.0  # a simulated person who has not woken it by then never will
 _STUBBORN = 3  # failures at one key, after which a copy cues another way to the text
@@ -52,7 +51,8 @@ class Speller:
         self._copying = None if goal is None else Copying(goal, len(layout))
         self._odds, self._attention = Odds(predicts=desk.predicts), Attention()
         self._waking: Waking | None = None
-        self._commands, self._awake_s, self._given_up = 0, 0.0, False
+        self._commands, self._given_up = 0, False
+        self._event_s = 0.0  # of the last selection, waking or falling asleep
         self._pages: list[Page] = []  # from the first page to the one on the screen
         self._right: list[int] = []
         self._dark: int | None = None  # a key that is left out once
@@ -87,13 +87,14 @@ class Speller:
         if decision.problem == INTERRUPTED:
             return []
         time_s = decision.sample / self._rate_hz
-        if not self._waking:
-            self._awake_s = time_s
-        events = self._sleep_on(self._waking, decision) if self._waking else self._spell_on(decision)
+        quiet_s = time_s - self._event_s
+        events = self._sleep_on(self._waking, decision) if self._waking else self._spell_on(decision, quiet_s)
+        if events:
+            self._event_s, quiet_s = time_s, 0.0
         # A real person may rest for as long as they like.
         if self._copying and (events or self._simulated):
             self._copying.tried(self._desk.document.draft)
-            self._given_up = self._simulated and self.asleep and time_s - self._awake_s > _DRY_SLEEP_S
+            self._given_up = self._simulated and self.asleep and quiet_s > _DRY_SLEEP_S
         return events
 
     def summary(self, duration_s: float) -> Event:
@@ -110,13 +111,13 @@ class Speller:
         self._show(f"Awake. {self._how}")
         return [self._command(Key("action", "wake"), decision.target)]
 
-    def _spell_on(self, decision: Decision) -> list[Event]:
+    def _spell_on(self, decision: Decision, quiet_s: float) -> list[Event]:
         target, page = self._attention.selected(decision), self.page
         if target is None and self._dark is not None and self._attention.leaning is None:
             self._show(_AGAIN, all_lit=True)  # no other key is looked at, so the dark one may be wanted
             return []
         idle = decision.onset is None and target is None  # self-paced, for _RESTING_S
-        if idle or self._attention.resting >= _RESTING_TRIALS:
+        if idle or (self._attention.resting >= _RESTING_TRIALS and quiet_s >= _RESTING_S):
             self._start_over()
             self._fall_asleep()
             return [{"event": "asleep"}]

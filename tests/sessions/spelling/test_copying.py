@@ -57,6 +57,12 @@ def test_other_languages(typist, layout, language, goal):
     assert typist(layout, goal=goal, language=language).copy()["text"] == goal
 
 
+@pytest.mark.parametrize("layout", ["speller40", "six"])
+def test_names_from_other_languages(typist, layout):
+    goal = "Łucja Dvořák, Şahin Băț"
+    assert typist(layout, goal=goal).copy()["text"] == goal
+
+
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_every_accepted_letter_is_within_two_changes_of_a_key(language):
     alphabet = Alphabet(language)
@@ -66,7 +72,7 @@ def test_every_accepted_letter_is_within_two_changes_of_a_key(language):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("a ł", "'ł'.*--language pl"), ("hi 🙂", "U\\+1F642"), ("a\tb", "U\\+0009"), ("", "empty")],
+    [("a ж", "'ж'.*ZHE"), ("hi 🙂", "U\\+1F642"), ("a\tb", "U\\+0009"), ("", "empty")],
 )
 def test_what_no_key_types_is_refused_by_name(text, words):
     with pytest.raises(InputError, match=words):

@@ -110,3 +110,9 @@ def test_a_frequency_that_gives_no_response_locks_nobody_out(typist, layout, ste
         if person.speller.asleep:
             person.trial(None if lit(person) == blind else lit(person))
     assert not person.speller.asleep
+
+
+def test_short_trials_leave_a_minute_to_think(typist):
+    person, even = typist(), np.full(40, 1 / 40)
+    events = [person.tell(Decision(250 * second, 0, 0, even, at_rest=0.999)) for second in range(1, 61)]
+    assert events == [[]] * 59 + [[{"event": "asleep"}]]
