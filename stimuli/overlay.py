@@ -3,10 +3,13 @@
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+import numpy as np
 from PIL import Image
 
 from stimuli.painter import Painter
 from stimuli.scene import Scene
+
+_TILE = 16  # pixels
 
 
 class Overlay:
@@ -21,40 +24,63 @@ class Overlay:
         )
         self._worker = ThreadPoolExecutor(1, "painter")
         self._subject: tuple[Painter, Scene] | None = None
-        self._painting: Future[bytes] | None = None
+        self._painting: Future[tuple[bytes, np.ndarray]] | None = None
         self.load(Image.new("RGBA", size))
 
     def load(self, picture: Image.Image) -> None:
         self._subject = self._painting = None
-        self._upload(picture.tobytes())
+        self._upload(*self._packed(picture))
 
     def follow(self, painter: Painter, scene: Scene, *, wait_s: float = 0.0) -> None:
         """Start painting `scene` if it is new, and take up a painting that is finished."""
         if self._painting is None and (painter, scene) != self._subject:
             self._subject = (painter, scene)
-            self._painting = self._worker.submit(lambda: painter.paint(scene).tobytes())
+            self._painting = self._worker.submit(lambda: self._packed(painter.paint(scene)))
         if self._painting and (wait_s or self._painting.done()):
-            self._upload(self._painting.result(wait_s))
+            self._upload(*self._painting.result(wait_s))
             self._painting = None
 
     def draw(self) -> None:
-        gl = self._gl
+        gl, target = self._gl, self._texture.target
         gl.glPushAttrib(gl.GL_ALL_ATTRIB_BITS)
+        gl.glPushClientAttrib(gl.GL_CLIENT_VERTEX_ARRAY_BIT)
         gl.glActiveTexture(gl.GL_TEXTURE0)
+        gl.glClientActiveTexture(gl.GL_TEXTURE0)
         gl.glColor4f(1, 1, 1, 1)
         gl.glEnable(gl.GL_BLEND)
         gl.glBlendFunc(gl.GL_SRC_ALPHA, gl.GL_ONE_MINUS_SRC_ALPHA)
-        # Most of it is clear, and skipping that is much quicker without a graphics card.
-        gl.glEnable(gl.GL_ALPHA_TEST)
-        gl.glAlphaFunc(gl.GL_GREATER, 0)
-        self._texture.blit(-1, 1, width=2, height=-2)
+        gl.glEnable(target)
+        gl.glBindTexture(target, self._texture.id)
+        gl.glInterleavedArrays(gl.GL_T2F_V3F, 0, self._vertices.ctypes.data)
+        gl.glDrawArrays(gl.GL_QUADS, 0, len(self._vertices))
+        gl.glPopClientAttrib()
         gl.glPopAttrib()
 
     def close(self) -> None:
         self._worker.shutdown(cancel_futures=True)
 
-    def _upload(self, pixels: bytes) -> None:
+    def _packed(self, picture: Image.Image) -> tuple[bytes, np.ndarray]:
+        """Its pixels, and the vertices of the parts to draw."""
+        corners = np.minimum(_inked(picture) / self._size, 1)
+        extent = self._texture.tex_coords[6:8]  # the texture may be larger than the window
+        places = (2 * corners - 1) * [1, -1]
+        vertices = np.column_stack([corners * extent, places, np.zeros(len(corners))])
+        return picture.tobytes(), np.ascontiguousarray(vertices, np.float32)
+
+    def _upload(self, pixels: bytes, vertices: np.ndarray) -> None:
         gl, target = self._gl, self._texture.target
+        self._vertices = vertices
         gl.glBindTexture(target, self._texture.id)
         gl.glTexSubImage2D(target, 0, 0, 0, *self._size, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, pixels)
         gl.glBindTexture(target, 0)
+
+
+def _inked(picture: Image.Image) -> np.ndarray:
+    """The corners, four by four, of strips that cover all but the clear parts.
+
+    Most of a scene is clear, and skipping that halves a frame's time without a graphics card.
+    """
+    tiles = np.asarray(picture.getchannel("A").point([0] + [255] * 255).reduce(_TILE)) > 0
+    rows, columns = np.nonzero(np.diff(tiles, axis=1, prepend=False, append=False))
+    top, left, right = rows[::2], columns[::2], columns[1::2]
+    return _TILE * np.column_stack([left, top, right, top, right, top + 1, left, top + 1]).reshape(-1, 2)

@@ -3,6 +3,7 @@
 import json
 import os
 
+import numpy as np
 from PIL import ImageGrab
 
 from stimuli import BciError, Layout, frame_levels, load_layout
@@ -47,5 +48,11 @@ for levels in frame_levels(layout, range(3)):
     window.show(scene, levels)
     picture, (on, off) = screenshot(), window.painter.boxes
     seen["checkerboard"].append([pixel(picture, on), pixel(picture, on, x=0.37), pixel(picture, off)])
+
+scene = Scene(prompt="Look at B", cue=1, chosen=0, warning="Poor signal", progress=0.4, active=(False, False))
+window.prepare(layout, scene)
+painted = np.asarray(window.painter.paint(scene))
+shown, solid = np.asarray(screenshot()).astype(int), painted[..., 3] == 255
+seen["overlay"] = [int(solid.sum()), int(np.abs(shown - painted[..., :3])[solid].max())]
 window.close()
 print(json.dumps(seen))

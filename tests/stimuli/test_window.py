@@ -24,6 +24,8 @@ def test_pixels_match_the_sequences_frame_by_frame(screen):
     assert np.abs(seen["harmonic21"] - 255 * sine).max() <= 1
     red, black, off = [255, 0, 0], [0, 0, 0], [15, 15, 15]
     assert seen["checkerboard"] == [[red, black, off], [black, red, off], [red, black, off]]
+    painted_pixels, worst_difference = seen["overlay"]
+    assert (painted_pixels > 10_000, worst_difference) == (True, 0)
     assert "seizure warning" in seen["unwarned"]
     assert seen["vsync"] is False
 
