@@ -57,7 +57,7 @@ class Calibration:
     ) -> None:
         self._layout, self._cues, self._look_s, self._shift_s = layout, list(cues), look_s, shift_s
         self._repeat, self._block = repeat, cues[0].block if cues else 0
-        self.done, self.spoilt, self.given_up = done, 0, 0
+        self.done, self.spoilt = done, 0
         self.scene = Scene(prompt="Calibration", progress=0.0)
 
     @property
@@ -105,7 +105,6 @@ class Calibration:
             self._cues.insert(
                 sum(c.block == cue.block for c in self._cues), replace(cue, tries=cue.tries + 1)
             )
-        self.given_up += not again
         return [{"event": "spoilt", "label": cue.label, "reason": decision.problem, "repeated": again}]
 
     def summary(self, duration_s: float) -> Event:
