@@ -1,6 +1,6 @@
 """Print the tables of docs/auto.md that come from real recordings, as Markdown.
 
-python scripts/auto_figures.py people|early|controls|self-paced [--recordings FOLDER]
+python -m scripts.auto_figures people|early|controls|self-paced [--recordings FOLDER]
 """
 
 import argparse
@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from method_accuracy import CASES, RECORDINGS, Case, _people, _print_head, _print_row, _split
 
 from bci_app.engine.decision import Decision
 from bci_app.engine.fitting import fit_decoder, new_decoder
@@ -18,6 +17,7 @@ from bci_app.engine.offline import decode
 from bci_app.engine.settings import Decoding
 from bci_app.engine.trials import cut_trials, shared_channels
 from bci_app.storage.recording import Recording, Trial
+from scripts.method_accuracy import CASES, RECORDINGS, Case, _people, _print_head, _print_row, _split
 from stimuli import load_layout
 from stimuli.layout import REST
 
@@ -147,32 +147,34 @@ def print_controls(recordings: Path) -> None:
         _print_row([title, mean(jobs(recordings, cases[0], channels=channels)), np.nan])
 
 
-def _first_commands(job: Job, from_s: float) -> np.ndarray:
-    """For each look: whether its first command from `from_s` on was right, or wrong, and when it came."""
+def first_commands(job: Job) -> np.ndarray:
+    """Whether each look's first command was right, or wrong, and when it came: (looks, 2, 3).
+
+    The first row counts commands from the cue on, and the second only those that score.py counts.
+    """
     rows = []
     for run, decisions in job.decisions():
         for trial in (trial for trial in run.trials if trial.label != REST):
             timed = [((d.sample - trial.onset) / run.rate_hz, d.target) for d in decisions]
-            after_s, target = next((c for c in timed if from_s <= c[0] <= JUDGED_S[1]), (np.nan, None))
-            right = target == job.settings.layout.labels.index(trial.label)
-            rows.append([right, target is not None and not right, after_s])
-    return np.array(rows)
+            for from_s in (0, JUDGED_S[0]):
+                after_s, target = next((c for c in timed if from_s <= c[0] <= JUDGED_S[1]), (np.nan, None))
+                right = target == job.settings.layout.labels.index(trial.label)
+                rows.append([right, target is not None and not right, after_s])
+    return np.array(rows).reshape(-1, 2, 3)
 
 
 def print_self_paced(recordings: Path) -> None:
-    _print_head(["case", "`--window`", "right, %", "wrong, %", "median s after the cue"])
+    _print_head(["case", "`--window`", "right, %", "wrong, %", "median s", "right from 1.5 s, %"])
     scores = []
-    runs = [("led3-calibrated", look_s, JUDGED_S[0]) for look_s in LOOKS_S]
-    runs += [("led3-calibrated", 1.0, 0), ("led3-calibrated", 2.0, 0)]
-    runs += [(name, 2.0, 0) for name in ("led3-free", "emotiv5-calibrated", "emotiv5-free")]
-    for name, look_s, from_s in runs:
+    runs = [("led3-calibrated", look_s) for look_s in LOOKS_S]
+    for name, look_s in (*runs, ("led3-free", 2.0), ("emotiv5-calibrated", 2.0)):
         people = jobs(recordings, CASES[name], mode="self-paced", window_s=look_s)
-        results = [_first_commands(job, from_s) for job in people]
-        right, wrong, after_s = np.concatenate(results).T
-        scores += [[result[:, 0].mean() for result in results]] * bool(from_s)
-        cells = (100 * right.mean(), 100 * wrong.mean(), float(np.nanmedian(after_s)))
-        _print_row([f"{name}, from {from_s:g} s", f"{look_s:g}", *cells])
-    table = np.array(scores)
+        results = [first_commands(job) for job in people]
+        (right, judged), (wrong, _), (after_s, _) = np.concatenate(results).T
+        scores.append([result[:, 1, 0].mean() for result in results])
+        cells = (100 * right.mean(), 100 * wrong.mean(), float(np.nanmedian(after_s)), 100 * judged.mean())
+        _print_row([name, f"{look_s:g}", *cells])
+    table = np.array(scores[: len(LOOKS_S)])
     chosen = (table.sum(axis=1, keepdims=True) - table).argmax(axis=0)
     left_out = 100 * table[chosen, np.arange(table.shape[1])].mean()
     print(

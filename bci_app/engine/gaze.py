@@ -10,6 +10,7 @@ CLEAR = 0.8  # the least probability of the target, given that one is looked at
 HINT_S = 0.2  # how long a look has lasted when it first shows
 SAFE_DWELL_S, HASTE = 1.5, 3.0  # each second of dwell less than this asks for so much more log odds
 RELEASE = 1.0  # evidence against the held target, summed over seconds
+OVERTAKEN = 2.0  # another target's lead over the held one
 FADED = -0.5  # with less evidence in the shortest span, the eyes have already left
 
 
@@ -56,7 +57,10 @@ class Gaze:
         elsewhere = np.delete(evidence[0], self.held)
         rival = np.logaddexp.reduce(np.append(elsewhere - np.log(len(evidence[0])), 0))
         self._doubt = max(0.0, self._doubt + (rival - evidence[0, self.held]) * step_s)
-        if self._doubt < RELEASE:
+        # A target at twice the held one's frequency keeps its evidence up, and so must win outright.
+        best = evidence[:-1].argmax(axis=1)
+        lead = evidence[-2].max() - max(evidence[-2, self.held], np.log(evidence.shape[1]))
+        if self._doubt < RELEASE and not (lead >= OVERTAKEN and (best == best[0]).all()):
             return False
         self.held = None
         self.restart(self._now_s - SPANS_S[0])

@@ -37,21 +37,22 @@ class Templates:
         self, design: np.ndarray, directions: np.ndarray, weights: np.ndarray, rate_hz: float
     ) -> None:
         self.directions = directions.astype(np.float32)  # (channels, components)
-        waves = design @ weights.astype(np.float32)
-        self._common, self.shapes = waves[-1], waves[:-1] - waves[-1]  # (targets, samples, components)
+        waves = (design @ weights.astype(np.float32)).swapaxes(1, 2).copy()
+        self._common, self.shapes = waves[-1], waves[:-1] - waves[-1]  # (targets, components, samples)
         slopes = np.zeros_like(self.shapes)
-        slopes[:, 1:-1] = (self.shapes[:, 2:] - self.shapes[:, :-2]) * (rate_hz * JITTER_S / 2)
-        self._linear = np.concatenate([self.shapes, slopes])
-        self._squares = np.concatenate([self.shapes**2, slopes**2, slopes * self.shapes])
+        slopes[..., 1:-1] = (self.shapes[..., 2:] - self.shapes[..., :-2]) * (rate_hz * JITTER_S / 2)
+        flat, slopes = self.shapes.reshape(len(slopes), -1), slopes.reshape(len(slopes), -1)
+        self._linear = np.concatenate([flat, slopes])
+        self._squares = np.concatenate([flat**2, slopes**2, slopes * flat])
 
     def evidence(self, white: White) -> np.ndarray:
         """Each template's log likelihood ratio, allowing for a small shift in time."""
-        k, n = len(self.shapes), min(len(white.weights), self.shapes.shape[1])
-        weights = white.weights[:n, None]
-        eeg = white.eeg[:, :n].T @ self.directions - self._common[:n] * weights
-        weights = weights * (self.directions[white.live] ** 2).sum(axis=0)
-        match, drift = (self._linear[:, :n].reshape(2 * k, -1) @ eeg.ravel()).reshape(2, k)
-        power, spread, overlap = (self._squares[:, :n].reshape(3 * k, -1) @ weights.ravel()).reshape(3, k)
+        n = min(len(white.weights), self.shapes.shape[2])
+        eeg, weights = np.zeros((2, *self._common.shape), np.float32)
+        eeg[:, :n] = self.directions.T @ white.eeg[:, :n] - self._common[:, :n] * white.weights[:n]
+        weights[:, :n] = (white.live @ self.directions**2)[:, None] * white.weights[:n]
+        match, drift = (self._linear @ eeg.ravel()).reshape(2, -1)
+        power, spread, overlap = (self._squares @ weights.ravel()).reshape(3, -1)
         return match - power / 2 + ((drift - overlap) ** 2 / (1 + spread) - np.log1p(spread)) / 2
 
 

@@ -178,6 +178,7 @@ class Learner:
         self._bold.left_over.fit(left_over)
         model.patterns.whole.fit(whole, doubt=doubt, by_line=True)
         model.patterns.left_over.fit(left_over, doubt=doubt)
+        model.count_looks(np.bincount(whole.targets, whole.weights, model.n_targets))
         model.arrivals = ARRIVAL_PRIOR.copy()
         for trial in trials:
             model.arrivals[: len(trial.looked)] += trial.looked.sum(axis=1)

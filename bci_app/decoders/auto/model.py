@@ -16,6 +16,7 @@ from stimuli.layout import Layout
 ARRIVALS_S = np.array([0.14, 0.64, 1.14])  # when the response may begin: eyes can come late to a cue
 ARRIVAL_PRIOR = np.array([4.0, 1.0, 1.0])
 SHORTEST_S = 0.45  # an arrival counts only if this much of the window follows it
+NEAR = 0.2  # in log frequency
 MATCH = 1.1  # scales the templates' evidence, which shrinkage makes too modest
 MOST_LOCKED = 4.0  # log odds; any one window may have lost the phase, through a dropped frame or a late look
 
@@ -24,10 +25,9 @@ MOST_LOCKED = 4.0  # log odds; any one window may have lost the phase, through a
 class Measures:
     """A window at each target's lines. Spans run from each arrival to the end, then up to each late one."""
 
-    arrivals: int
     seconds: np.ndarray  # (spans,)
     whole: np.ndarray  # (spans, targets, harmonics, channels)
-    left_over: np.ndarray  # the same, less each target's template
+    left_over: np.ndarray  # (arrivals, ...) the same, less each target's template
     match: np.ndarray  # (targets,) the evidence of the templates alone
 
 
@@ -65,6 +65,8 @@ class Model:
         self.patterns = Patterns(Pattern(self.lines.share, sites), Pattern(self.lines.share, sites))
         self.arrivals = ARRIVAL_PRIOR  # their odds
         self.locking = 0.0  # the log odds that the response is locked to the onset
+        self._pitch = np.log(layout.frequencies_hz)
+        self._strange = np.full(len(layout), 1e-9)  # the probability that each target's template is no guide
         self._starts = np.rint((ARRIVALS_S + max(0, start_s - ARRIVALS_S[0]) - start_s) * rate_hz).astype(int)
 
     def learn_background(self, eeg_uv: np.ndarray, looked: np.ndarray, *, forget: bool = True) -> None:
@@ -84,33 +86,36 @@ class Model:
         spans = np.array([[j >= i if i < s else j <= i - s for j in range(s)] for i in range(2 * s - 1)])
         counts = spans @ [float(white.weights[a:b].sum()) for a, b in pieces] + 1e-9
         joining = (spans / np.sqrt(counts)[:, None]).astype(np.complex64)
-        sums = np.stack([lines.sums(white.eeg, a, b) for a, b in pieces], axis=1)
-        whole = lines.levelled(joining @ sums)[lines.index].transpose(2, 0, 1, 3).copy()
+        sums = np.array([lines.sums(white.eeg, a, b) for a, b in pieces])
+        sums = (joining @ sums.reshape(s, -1)).reshape(-1, *sums.shape[1:])
+        whole = lines.levelled(sums.swapaxes(0, 1)).swapaxes(0, 1).take(lines.index, axis=1)
         if templates is None:
-            return Measures(s, counts / self._rate_hz, whole, whole, np.zeros(self.n_targets))
-        shapes = templates.shapes[:, :n].swapaxes(1, 2)
+            return Measures(counts / self._rate_hz, whole, whole[:s], np.zeros(self.n_targets))
+        shapes = templates.shapes[..., :n]
         m = shapes.shape[2]
         shapes, waves = shapes * white.weights[:m], lines.target_waves(m)
-        expected = np.stack([(shapes[..., a:b] @ waves[:, a:b]).view(np.complex64) for a, b in pieces])
+        expected = np.array([(shapes[..., a:b] @ waves[:, a:b]).view(np.complex64) for a, b in pieces])
         expected = (joining[:s] @ expected.reshape(s, -1)).reshape(expected.shape).transpose(1, 3, 0, 2)
         spread = expected.reshape(-1, expected.shape[3]) @ (templates.directions.T * white.live)
-        left_over = whole.copy()
-        left_over[:s] -= lines.levelled(spread.reshape(*expected.shape[:3], -1), lines.index).transpose(
-            2, 0, 1, 3
-        )
-        return Measures(s, counts / self._rate_hz, whole, left_over, templates.evidence(white))
+        spread = lines.levelled(spread.reshape(*expected.shape[:3], -1), lines.index)
+        left_over = whole[:s] - spread.transpose(2, 0, 1, 3)
+        return Measures(counts / self._rate_hz, whole, left_over, templates.evidence(white))
 
     def judge(self, measures: Measures, patterns: Patterns) -> Verdict:
+        s = len(measures.left_over)
         free = patterns.whole.evidence(measures.whole, measures.seconds)
-        left_over = patterns.left_over.evidence(measures.left_over, measures.seconds)
-        locked = MATCH * measures.match + self._with_arrivals(left_over, measures.arrivals)
-        return Verdict(locked, self._with_arrivals(free, measures.arrivals))
-
-    def _with_arrivals(self, spans: np.ndarray, s: int) -> np.ndarray:
-        evidence = spans[:s] + np.log(self.arrivals[:s] / self.arrivals[:s].sum())[:, None]
+        left_over = patterns.left_over.evidence(measures.left_over, measures.seconds[:s])
+        arrival = np.log(self.arrivals[:s] / self.arrivals[:s].sum())[:, None]
         # Before a late arrival the eyes were on any target, or on none.
-        evidence[1:] += (np.logaddexp(0, log_sum(spans[s:], 1) - np.log(self.n_targets)) - np.log(2))[:, None]
-        return evidence
+        arrival[1:, 0] += np.logaddexp(0, log_sum(free[s:], 1) - np.log(self.n_targets)) - np.log(2)
+        locked = MATCH * measures.match + left_over
+        locked = np.logaddexp(locked + np.log1p(-self._strange), free[:s] + np.log(self._strange))
+        return Verdict(locked + arrival, free[:s] + arrival)
+
+    def count_looks(self, looks: np.ndarray) -> None:
+        """Take the looks at each target. A template far in frequency from all of them is only a guess."""
+        near = np.exp(-((np.subtract.outer(self._pitch, self._pitch) / NEAR) ** 2)) @ looks
+        self._strange = np.clip(np.exp(-3 * near), 1e-9, 0.9)
 
     def ongoing(self, eeg_uv: np.ndarray, lengths: Sequence[int]) -> np.ndarray:
         """Evidence that needs no onset, from the last `lengths` samples: (lengths, targets)."""

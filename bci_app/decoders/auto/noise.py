@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import lapack
 
-LAGS_S = 0.06
+LAGS_S = 0.05
 OWN_S = 2.0  # the history weighs as much as this much of the window itself
 OWN_TAPER_S = 0.05  # smooths the window's own spectrum, or the filter would remove the response
 MEMORY = 0.95  # of the history, per window
-SEPARABLE = 0.3  # shrinkage towards one spectrum shared by all channels
+SEPARABLE, SEPARABLE_ALONE = 0.3, 0.5  # shrinkage towards one spectrum for all channels; with no history
 SENSOR_FLOOR, SPECTRAL_FLOOR = 1e-3, 0.05  # keep the filter from lifting what other filters removed
 BINS_PER_CHANNEL = 3.0  # a window needs this many spectral bins to half trust its own covariance
 _BURST_S = 0.25
@@ -59,8 +59,9 @@ class Background:
         covariances = self._covariances(eeg_uv) * self._taper + OWN_S * self._rate_hz / n * self._history(
             live
         )
-        residual = _whitener(covariances) @ _lagged(eeg_uv, self._taps)
-        weights = self._calm(residual)
+        separable = SEPARABLE if self._counts.any() else SEPARABLE_ALONE
+        residual = _whitener(covariances, separable) @ _lagged(eeg_uv, self._taps)
+        weights = self._calm(residual * residual)
         weights[: min(round(_SETTLE_S * self._rate_hz), n // 2)] = 0
         residual *= weights
         eeg[live] = self._leveller(residual, weights.sum()) @ residual
@@ -72,16 +73,16 @@ class Background:
 
     def _covariances(self, eeg_uv: np.ndarray) -> np.ndarray:
         """(delays, channels delayed, channels), with bursts weighed down."""
-        weights = self._calm(_inverse_root(_floored(eeg_uv @ eeg_uv.T)) @ eeg_uv)
+        weights = self._calm(_inverse(_floored(eeg_uv @ eeg_uv.T)) @ eeg_uv * eeg_uv)
         scaled = eeg_uv * np.sqrt(weights / weights.sum())
         return (_lagged(scaled, self._taps) @ scaled.T).reshape(self._taps, len(scaled), -1)
 
-    def _calm(self, eeg: np.ndarray) -> np.ndarray:
+    def _calm(self, squares: np.ndarray) -> np.ndarray:
         """A weight for each sample: the usual power over the power around it, at most 1."""
-        n = eeg.shape[1]
+        n = squares.shape[1]
         low, high, widths = _neighbourhoods(n, round(_BURST_S * self._rate_hz / 2))
         energy = np.zeros(n + 1)
-        np.cumsum((eeg * eeg).sum(axis=0), out=energy[1:])
+        squares.sum(axis=0).cumsum(out=energy[1:])
         power = (energy[high] - energy[low]) / widths
         usual = max(np.partition(power, n // 2)[n // 2], 1e-6 * power.max(), 1e-300)
         return usual / np.maximum(power, usual)
@@ -106,6 +107,11 @@ def live_channels(eeg_uv: np.ndarray) -> np.ndarray:
     power = products.diagonal()
     alike = (products**2 >= (1 - 1e-10) * power[:, None] * power) & (power > 0)
     return (power > 0) & (alike.argmax(axis=1) == np.arange(len(power)))
+
+
+def _inverse(covariance: np.ndarray) -> np.ndarray:
+    """LAPACK is called directly here, since NumPy's checks take longer than such small sums."""
+    return lapack.dposv(covariance, np.eye(len(covariance)))[1]
 
 
 def _inverse_root(covariance: np.ndarray) -> np.ndarray:
@@ -144,12 +150,12 @@ def _toeplitz(taps: int, c: int) -> np.ndarray:
     )
 
 
-def _whitener(covariances: np.ndarray) -> np.ndarray:
+def _whitener(covariances: np.ndarray, separable: float) -> np.ndarray:
     """The filter, (channels, delay x channels), that leaves what the past does not predict."""
     taps, c, _ = covariances.shape
     spatial = _floored(covariances[0])
-    temporal = covariances.reshape(taps, -1) @ np.linalg.inv(spatial).ravel() / c
-    shrunk = (1 - SEPARABLE) * covariances + SEPARABLE * temporal[:, None, None] * spatial
+    temporal = covariances.reshape(taps, -1) @ _inverse(spatial).ravel() / c
+    shrunk = (1 - separable) * covariances + separable * temporal[:, None, None] * spatial
     shrunk[0] += (1 + SPECTRAL_FLOOR) * spatial - covariances[0]
     past = shrunk[1:].reshape(-1, c)
     predictor = lapack.dposv(shrunk.take(_toeplitz(taps, c)).T, past, lower=True, overwrite_a=True)[1].T

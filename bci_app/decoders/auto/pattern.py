@@ -108,8 +108,10 @@ class Pattern:
         power = _power(turned).reshape(s, k, -1)
         scales = np.outer(SCALES, seconds).astype(np.float32)
         variance = 1 + np.multiply.outer(scales, self._powers.reshape(k, -1))
-        each = (power - power / variance - np.log(variance)) @ np.ones(power.shape[2], np.float32)
-        return log_sum(TRUST * each.astype(float), 0) - np.log(len(SCALES))
+        terms = (power - power / variance - np.log(variance)).reshape(-1, power.shape[2])
+        each = (terms @ np.ones(power.shape[2], np.float32)).reshape(-1, s, k)
+        top = each.max(axis=0)
+        return TRUST * top.astype(float) + np.log(np.exp(TRUST * (each - top)).sum(axis=0) / len(SCALES))
 
     def wary_evidence(self, around: np.ndarray, seconds: float, target: int) -> float:
         """One target's evidence, allowing that a rhythm such as alpha has just flared up at any of its lines.
