@@ -60,7 +60,8 @@ class Job:
 
 def jobs(recordings: Path, case: Case, **values: Any) -> list[Job]:
     layout = load_layout(recordings / case.folder / "layout.toml")
-    settings = Decoding(**{"layout": layout, "channels": case.channels, "window_s": case.window_s} | values)
+    usual = {"layout": layout, "channels": case.channels, "window_s": case.window_s}
+    settings = Decoding.model_validate(usual | values)
     return [Job(*_split(runs, case), settings) for runs in _people(recordings / case.folder)]
 
 

@@ -33,7 +33,7 @@ class Gaze:
         """Take evidence, (spans, targets), that ends at `time_s`, and give the target to send, if any."""
         step_s, self._now_s = min(time_s - self._now_s, SPANS_S[0]), time_s
         log_odds = evidence + log_prior
-        if self.held is not None and not self._left(evidence, step_s):
+        if self.held is not None and not self._left(self.held, evidence, step_s):
             self.probabilities, self.at_rest = posterior(log_odds[1])
             due = self._repeat_s is not None and time_s - self._sent_s >= self._repeat_s - 1e-6
             looking = evidence[0, self.held] > 0 and log_odds[1].argmax() == self.held
@@ -53,13 +53,13 @@ class Gaze:
         dwelt = time_s - self._hint_s >= self._dwell_s - 1e-6 and evidence[0, best] > FADED
         return self._send(best) if sure and dwelt else None
 
-    def _left(self, evidence: np.ndarray, step_s: float) -> bool:
-        elsewhere = np.delete(evidence[0], self.held)
+    def _left(self, held: int, evidence: np.ndarray, step_s: float) -> bool:
+        elsewhere = np.delete(evidence[0], held)
         rival = np.logaddexp.reduce(np.append(elsewhere - np.log(len(evidence[0])), 0))
-        self._doubt = max(0.0, self._doubt + (rival - evidence[0, self.held]) * step_s)
+        self._doubt = max(0.0, self._doubt + (rival - evidence[0, held]) * step_s)
         # A target at twice the held one's frequency keeps its evidence up, and so must win outright.
         best = evidence[:-1].argmax(axis=1)
-        lead = evidence[-2].max() - max(evidence[-2, self.held], np.log(evidence.shape[1]))
+        lead = evidence[-2].max() - max(evidence[-2, held], np.log(evidence.shape[1]))
         if self._doubt < RELEASE and not (lead >= OVERTAKEN and (best == best[0]).all()):
             return False
         self.held = None
