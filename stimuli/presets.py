@@ -60,7 +60,7 @@ def _read_toml(path: Path, where: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{where} is not valid TOML: {error}. "
-            "Put text in straight quotes, commas between the items of a list, and a point in decimals."
+            "Put text in straight quotes and commas between a list's items, and write decimals with a point."
         ) from None
     except RecursionError:
         raise InputError(
