@@ -3,7 +3,7 @@
 python scripts/bench_decoders.py [--toolbox PYTHON]
 
 PYTHON is the interpreter of an environment that holds the toolbox; docs/auto.md says how to make one.
-Each side's own filtering is included. Times are CPU time, the median of rounds in which the two take turns.
+Each side's own filtering is included. CPU times and their ratio are medians of rounds, taken in turn.
 Exits 1 if a goal is missed.
 """
 
@@ -94,6 +94,8 @@ def main() -> None:
     python = parser.parse_args().toolbox
     if python and not python.is_file():
         parser.error(f"there is no {python}. Give the python of the toolbox's environment.")
+    if hasattr(os, "sched_setaffinity"):  # cores differ in speed, so both sides get the same one
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     train, test = np.split(simulated_trials(BLOCKS + 1), [BLOCKS * len(LAYOUT)])
     targets, missed = np.tile(np.arange(len(LAYOUT)), BLOCKS), False
     print("| decoder | ms | toolbox's | ms | times as fast | goal | training, s |\n" + "| --- " * 7 + "|")
@@ -113,8 +115,9 @@ def main() -> None:
             decoder, training_s = trained(name, train, targets)
             rounds = [(decision_s(decoder, test), peer_s(peer)) for _ in range(ROUNDS)]
             ours_ms, theirs_ms = 1000 * np.median(rounds, axis=0)
-            missed |= theirs_ms / ours_ms < goal or training_s > TRAINING_GOAL_S
-            cells = f"{ours_ms:.2f} | {peer} | {theirs_ms:.1f} | {theirs_ms / ours_ms:.1f} | {goal}"
+            ratio = np.median([theirs / ours for ours, theirs in rounds])
+            missed |= ratio < goal or training_s > TRAINING_GOAL_S
+            cells = f"{ours_ms:.2f} | {peer} | {theirs_ms:.1f} | {ratio:.1f} | {goal}"
             print(f"| `{name}` | {cells} | {training_s:.2f} |".replace("nan", "-"), flush=True)
     sys.exit(int(missed))
 
