@@ -55,7 +55,8 @@ def test_a_weaker_decoder_is_not_held_to_the_best_ones_window():
 def test_weak_targets_and_channels_are_named():
     seen, blind = run(blocks=6), run(blocks=6, strength=0)
     eeg_uv = seen.eeg_uv.copy()
-    for trial in (trial for trial in seen.trials if trial.label == "15Hz"):
+    # Were all six spoilt, two thirds right would be expected, which is unusable and names no target.
+    for trial in [trial for trial in seen.trials if trial.label == "15Hz"][:4]:
         twelve = next(
             other for other in seen.trials if other.label == "12Hz" and other.onset % 2 == trial.onset % 2
         )
