@@ -9,7 +9,14 @@ import pytest
 from scripts.auto_figures import first_commands, jobs
 from scripts.method_accuracy import CASES
 
-SCORED = ["keypad12-free", "keypad12-1shot", "speller32-2shot", "emotiv5-free", "led3-calibrated"]
+SCORED = [
+    "keypad12-free",
+    "keypad12-1shot",
+    "keypad12-oz",
+    "speller32-2shot",
+    "emotiv5-free",
+    "led3-calibrated",
+]
 
 
 @cache

@@ -45,6 +45,10 @@ class Templates:
         self._linear = np.concatenate([flat, slopes])
         self._squares = np.concatenate([flat**2, slopes**2, slopes * flat])
 
+    def on_channels(self) -> np.ndarray:
+        """The whole response, the onset's wave included: (targets, channels, samples)."""
+        return self.directions @ (self.shapes + self._common)
+
     def evidence(self, white: White) -> np.ndarray:
         """Each template's log likelihood ratio, allowing for a small shift in time."""
         n = min(len(white.weights), self.shapes.shape[2])
@@ -91,8 +95,12 @@ class Kernel:
         """For windows of `n` samples or fewer; None while no locked response has been found."""
         if self._templates is None or n > self._longest:
             self._longest = max(self._longest, n)
-            self._templates = self._made(self._directions, self._weights, self._longest)
+            self._templates = self.templates_once(self._longest)
         return self._templates
+
+    def templates_once(self, n: int) -> Templates | None:
+        """Not kept, so that long calibration trials do not slow every later window."""
+        return self._made(self._directions, self._weights, n)
 
     def templates_without(self, part: Sums, n: int) -> Templates | None:
         """Those that the other windows give."""

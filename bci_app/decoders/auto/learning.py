@@ -8,6 +8,7 @@ import numpy as np
 from bci_app.decoders.auto.kernel import Sums
 from bci_app.decoders.auto.model import ARRIVAL_PRIOR, Measures, Model, Verdict
 from bci_app.decoders.auto.noise import White
+from bci_app.decoders.auto.own import Own
 from bci_app.decoders.auto.pattern import Looks, log_sum
 
 MEMORY = 96  # unlabelled windows kept; labelled ones stay for good
@@ -39,6 +40,7 @@ class Learner:
         self._unlabelled: list[Trial] = []
         self._commands: list[Looks] = []
         self._count = 0
+        self._own: Own | None = None
         # Learning needs bolder patterns than deciding does, or a weak response would never be found.
         self._bold = deepcopy(model.patterns)
         self._latest: tuple[np.ndarray, White, Measures, Verdict] | None = None
@@ -64,6 +66,10 @@ class Learner:
         if not trials:
             return
         model.kernel.fit()
+        labels = np.array([trial.log_prior.argmax() for trial in trials])
+        if np.bincount(labels).max() > 1:
+            templates = model.kernel.templates_once(eeg_uv.shape[2])
+            self._own = Own([trial.white for trial in trials], labels, model.n_targets, templates)
         held_out = self._held_out(trials)
         for _ in range(3):
             verdicts = [
@@ -102,7 +108,13 @@ class Learner:
                 self._assign(old, afresh)
             model.kernel.fit()
         self._fit_patterns()
-        model.kernel.templates(eeg_uv.shape[1])  # now, so that the next command does not wait for them
+        self.prepare(eeg_uv.shape[1])
+
+    def prepare(self, n: int) -> None:
+        """Build the templates now, so that the next command does not wait for them."""
+        templates = self.model.kernel.templates(n)
+        if self._own:
+            self._own.prepare(templates)
 
     def adapt_ongoing(self, eeg_uv: np.ndarray, target: int | None, *, fresh: bool) -> None:
         model, self._latest = self.model, None
@@ -129,8 +141,13 @@ class Learner:
         """Kept, since the window just decided is the next to be learnt from."""
         if self._latest is None or not np.array_equal(self._latest[0], eeg_uv):
             white = self.model.background.whiten(eeg_uv)
-            measures = self.model.measure(white, self.model.kernel.templates(eeg_uv.shape[1]))
-            self._latest = (eeg_uv.copy(), white, measures, self.model.judge(measures, self.model.patterns))
+            templates = self.model.kernel.templates(eeg_uv.shape[1])
+            measures = self.model.measure(white, templates)
+            verdict = self.model.judge(measures, self.model.patterns)
+            if self._own:
+                own = self._own.evidence(white, templates)
+                verdict = Verdict(verdict.locked + own, verdict.free + own)
+            self._latest = (eeg_uv.copy(), white, measures, verdict)
         return self._latest[1:]
 
     def _stale(self) -> list[Trial]:

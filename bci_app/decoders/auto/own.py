@@ -1,0 +1,63 @@
+"""What is each target's own in the locked response, such as its neighbours' flicker, and no kernel shares."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bci_app.decoders.auto.kernel import Templates
+from bci_app.decoders.auto.noise import White
+
+_SHARES = np.linspace(0, 0.3, 151)  # of what the kernel leaves, the part that comes again in every look
+_USUAL_SHARE = 0.03  # the mean of its exponential prior
+
+
+class Own:
+    """Each target's mean calibration trial, trusted as far as its trials agree beyond the kernel.
+
+    `templates` must be as long as the trials, or end at the kernel's horizon.
+    """
+
+    def __init__(
+        self, trials: Sequence[White], targets: np.ndarray, n_targets: int, templates: Templates | None
+    ) -> None:
+        n = len(trials[0].weights) if templates is None else templates.shapes.shape[2]
+        eeg = np.array([trial.eeg[:, :n] for trial in trials])
+        n = eeg.shape[2]
+        weights = np.array([np.outer(trial.live, trial.weights[:n]) for trial in trials])
+        left = eeg if templates is None else eeg - weights * templates.on_channels()[targets, :, :n]
+        share = _repeating_share(left.reshape(len(left), -1), targets)
+        of_target = (np.arange(n_targets)[:, None] == targets).astype(np.float32)
+        looks = np.tensordot(of_target, weights, 1)
+        gain = share / (1 - share + share * looks)
+        # The posterior mean of a target's own part is `_sum - _trust * template`.
+        self._sum, self._trust = gain * np.tensordot(of_target, eeg, 1), gain * looks
+        self._made: tuple[Templates | None, np.ndarray, np.ndarray] | None = None
+
+    def prepare(self, templates: Templates | None) -> tuple[np.ndarray, np.ndarray]:
+        """Each target's own part beside these templates, and what a window must repay at each sample."""
+        if self._made is None or self._made[0] is not templates:
+            shared = np.zeros_like(self._sum) if templates is None else templates.on_channels()
+            n = min(shared.shape[2], self._sum.shape[2])
+            own = self._sum[..., :n] - self._trust[..., :n] * shared[..., :n]
+            self._made = (templates, own, own * (shared[..., :n] + own / 2))
+        return self._made[1:]
+
+    def evidence(self, white: White, templates: Templates | None) -> np.ndarray:
+        """What each target's own part adds to its log likelihood ratio."""
+        own, cost = self.prepare(templates)
+        n = min(len(white.weights), own.shape[2])
+        eeg, weights = np.zeros((2, *own.shape[1:]), np.float32)
+        eeg[:, :n], weights[:, :n] = white.eeg[:, :n], np.outer(white.live, white.weights[:n])
+        return own.reshape(len(own), -1) @ eeg.ravel() - cost.reshape(len(own), -1) @ weights.ravel()
+
+
+def _repeating_share(left: np.ndarray, targets: np.ndarray) -> float:
+    """From how much more alike two trials are when their target is the same; 0 with no such pair."""
+    unit = left / np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-12)
+    first, second = np.triu_indices(len(left), 1)
+    alike, same = (unit @ unit.T)[first, second], targets[first] == targets[second]
+    if not same.any() or (~same).sum() < 2:
+        return 0.0
+    excess, variance = alike[same].mean() - alike[~same].mean(), alike[~same].var() / same.sum() + 1e-12
+    log_belief = -((_SHARES - excess) ** 2) / (2 * variance) - _SHARES / _USUAL_SHARE
+    return float(np.average(_SHARES, weights=np.exp(log_belief - log_belief.max())))
