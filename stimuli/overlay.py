@@ -40,6 +40,9 @@ class Overlay:
             self._upload(*self._painting.result(wait_s))
             self._painting = None
 
+    def shows(self, painter: Painter, scene: Scene) -> bool:
+        return self._painting is None and (painter, scene) == self._subject
+
     def draw(self) -> None:
         gl, target = self._gl, self._texture.target
         gl.glPushAttrib(gl.GL_ALL_ATTRIB_BITS)

@@ -18,6 +18,7 @@ from stimuli.scene import Scene
 from stimuli.timing import FrameCounter, ScreenTiming, measure
 
 WARNING_WAIT_S = 120
+_REDRAW_S = 0.5  # a still picture, in case another window has covered it
 _CHECKS = 4  # squares along each side of a checkerboard
 
 
@@ -41,6 +42,8 @@ class Window:
         self._visual, self._window = _open(screen, size)
         self._pressed: list[str] = []
         self._acknowledged = False
+        self._still: Scene | None = None  # on the screen, with no flicker
+        self._drawn_s = 0.0
         try:
             self._window.winHandle.push_handlers(on_key_press=self._on_key, on_close=self._on_close)
             width, height = self._window.frameBufferSize
@@ -50,8 +53,8 @@ class Window:
         except BaseException:
             self._window.close()
             raise
-        self.refresh_hz = self.timing.refresh_hz
-        self._counter = FrameCounter(self.refresh_hz, clock, vsync=self.timing.vsync)
+        self.refresh_hz, self._vsync = self.timing.refresh_hz, self.timing.vsync
+        self._counter = FrameCounter(self.refresh_hz, clock, vsync=self._vsync)
 
     def warn(self, *, accepted: bool = False) -> bool:
         """Show the seizure warning until a key answers it, unless it was `accepted` beforehand."""
@@ -122,8 +125,13 @@ class Window:
         self._overlay.draw()
 
     def show(self, scene: Scene, levels: np.ndarray | None) -> Flip:
-        self.draw(scene, levels)
-        self._window.flip()
+        still = scene if levels is None else None
+        # Without vertical sync a flip keeps no time, and a processor that draws leaves less for deciding.
+        idle = still is not None and still is self._still and self._overlay.shows(self.painter, still)
+        if self._vsync or not idle or self._clock.now() - self._drawn_s > _REDRAW_S:
+            self.draw(scene, levels)
+            self._window.flip()
+            self._still, self._drawn_s = still, self._clock.now()
         time_s = self._clock.now()
         tick, dropped = self._counter.landed(time_s)
         return Flip(tick, time_s, dropped)

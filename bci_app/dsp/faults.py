@@ -20,8 +20,9 @@ def channel_faults(
     missing = (~finite).sum(axis=1) > MAX_MISSING * n
 
     run = min(max(8, round(_STUCK_S * rate_hz)), n - 1)
-    changes = np.cumsum(raw_uv[:, 1:] != raw_uv[:, :-1], axis=1)
-    stuck = (changes[:, run - 1 :] == np.pad(changes, ((0, 0), (1, 0)))[:, : n - run]).any(axis=1)
+    changes = np.zeros(raw_uv.shape, np.int32)
+    np.cumsum(raw_uv[:, 1:] != raw_uv[:, :-1], axis=1, out=changes[:, 1:])
+    stuck = (changes[:, run:] == changes[:, : n - run]).any(axis=1)
     top, bottom = np.fmax.reduce(raw_uv, axis=1), np.fmin.reduce(raw_uv, axis=1)
     clipped = ((raw_uv == top[:, None]) | (raw_uv == bottom[:, None])).sum(axis=1) > _CLIPPED * n + 2
     railed = (stuck & (np.fmax(np.abs(top), np.abs(bottom)) > 4 * _NEVER_EEG_UV)) | (clipped & ~stuck)

@@ -53,7 +53,7 @@ class Auto(Decoder):
     def prepare(self, n_samples: int) -> None:
         """Build now what the first window of this length would otherwise wait for."""
         if n_channels := getattr(self, "n_channels_", len(self.channels or ())):
-            self._learner_for(n_channels).prepare(n_samples)
+            self._scores(np.random.default_rng(0).standard_normal((1, n_channels, n_samples)))
 
     def ongoing(self, eeg_uv: np.ndarray, lengths: Sequence[int]) -> np.ndarray:
         """Evidence that needs no onset, from the last samples of (channels, samples): (lengths, targets)."""

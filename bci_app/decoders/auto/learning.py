@@ -108,11 +108,7 @@ class Learner:
                 self._assign(old, afresh)
             model.kernel.fit()
         self._fit_patterns()
-        self.prepare(eeg_uv.shape[1])
-
-    def prepare(self, n: int) -> None:
-        """Build the templates now, so that the next command does not wait for them."""
-        templates = self.model.kernel.templates(n)
+        templates = model.kernel.templates(eeg_uv.shape[1])  # now, so that the next command does not wait
         if self._own:
             self._own.prepare(templates)
 
