@@ -53,16 +53,15 @@ def test_a_weaker_decoder_is_not_held_to_the_best_ones_window():
 
 
 def test_weak_targets_and_channels_are_named():
-    seen, blind = run(blocks=6), run(blocks=6, strength=0)
+    seen, blind = run(blocks=10), run(blocks=10, strength=0)
+    slow, twelve, fifteen = ([t for t in seen.trials if t.label == f"{hz}Hz"] for hz in (7.5, 12, 15))
+    # Asked six times for 15 Hz, the person looked four times at 12 Hz. Copied EEG would be learnt by heart.
+    strayed = [replace(trial, label="15Hz") for trial in twelve[:4]]
+    trials = tuple(sorted(slow[:6] + twelve[4:] + fifteen[:2] + strayed, key=lambda trial: trial.onset))
     eeg_uv = seen.eeg_uv.copy()
-    # Were all six spoilt, two thirds right would be expected, which is unusable and names no target.
-    for trial in [trial for trial in seen.trials if trial.label == "15Hz"][:4]:
-        twelve = next(
-            other for other in seen.trials if other.label == "12Hz" and other.onset % 2 == trial.onset % 2
-        )
-        eeg_uv[:, trial.onset : trial.onset + 450] = seen.eeg_uv[:, twelve.onset : twelve.onset + 450]
     eeg_uv[0], eeg_uv[7] = 0, blind.eeg_uv[7]
-    verdict = judge_recordings([replace(seen, eeg_uv=eeg_uv)], settings(window_s=1.5, decoder="cca"))
+    recording = replace(seen, eeg_uv=eeg_uv, trials=trials)
+    verdict = judge_recordings([recording], settings(window_s=1.5, decoder="cca"))
     assert verdict.weak_targets and set(verdict.weak_targets) <= {"12Hz", "15Hz"}
     assert verdict.weak_channels["O1"] == "faulty" and verdict.weak_channels["PO8"] == "no response"
     assert "Oz" not in verdict.weak_channels
