@@ -94,7 +94,7 @@ class Conductor:
 
     def _samples(self, samples: Samples) -> None:
         self._arrived_s = samples.arrived_s
-        if self._health:
+        if self._health and not self.paused:
             # Judged by its oldest sample first, so that a late burst pauses before it can decide.
             self._health.heard(samples.first_s)
             self._watch()

@@ -174,9 +174,7 @@ def test_the_cadence_starts_afresh_after_a_pause(bci, monkeypatch):
     monkeypatch.setattr(Windowless, "keys", lambda self: ["space"] * (self._tick in (200, 290)))
     *events, _ = bci("demo", *FAST, "--trials", 4).lines
     assert [event["event"] for event in events] == ["command", "paused", "resumed", "command", "command"]
-    first_s, second_s = np.diff([event["time_s"] for event in events[2:]])
-    assert 2.3 <= first_s < 2.4  # the resumption is stamped with the chunk before
-    assert second_s == pytest.approx(2.3)
+    assert np.diff([event["time_s"] for event in events[2:]]) == pytest.approx([2.3, 2.3], abs=0.03)
 
 
 def test_from_python_commands_reach_a_callback():

@@ -148,6 +148,7 @@ def test_a_fault_sends_nothing_from_bad_data_loses_nothing_and_passes(session, f
     if reason:
         assert any(reason in pause.get("reason", "") for pause in pauses)
         assert pauses[-1]["event"] == "resumed"
+        assert {"event": "resumed", "time_s": FAULT_S[0]} not in pauses  # not before new EEG is judged
     else:
         assert not np.isnan(recording.eeg_uv).any()
         assert any(FAULT_S[0] + 1 < command["time_s"] < FAULT_S[1] + 1 for command in commands)
