@@ -28,7 +28,7 @@ SIGNIFICANT = 0.05
 # Shares of the way from chance to perfect: what a usable calibration scores, and what it surely exceeds.
 # Barely beating chance is not enough: folds share their training trials, which makes the p-value too small.
 _USABLE_KAPPA, _SURE_KAPPA = 0.25, 0.1
-_FAIR, _GOOD = 0.7, 0.9
+FAIR, _GOOD = 0.7, 0.9
 _CLEARLY_WORSE = 0.1
 
 
@@ -85,7 +85,7 @@ def judge(calibration: Calibration, settings: Decoding, *, simulated: bool = Fal
     p_value, doubt = (tries * binom.sf((chosen == truth).sum() - 1, len(truth), rates)).clip(max=1).tolist()
     usable = doubt < SIGNIFICANT and accuracy - chance >= _USABLE_KAPPA * (1 - chance)
     if usable:
-        grade = "good" if accuracy >= _GOOD else "fair" if accuracy >= _FAIR else "poor"
+        grade = usable_grade(accuracy)
     else:
         hopeless = tries * (1 / n_targets) ** len(truth) >= SIGNIFICANT or np.count_nonzero(counts) < 2
         grade = "too few trials" if hopeless or accuracy >= _GOOD else "unusable"
@@ -120,6 +120,11 @@ def judge(calibration: Calibration, settings: Decoding, *, simulated: bool = Fal
         warnings=[warning] if warning else [],
         simulated=simulated,
     )
+
+
+def usable_grade(accuracy: float) -> str:
+    """The grade of an accuracy that is known to be above chance."""
+    return "good" if accuracy >= _GOOD else "fair" if accuracy >= FAIR else "poor"
 
 
 def window_for(verdict: Mapping[str, Any], decoder: str) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from bci_app.analysis.checkup import Finding
 from bci_app.analysis.checkup.photodiode import await_photodiode, measure_lag
@@ -46,14 +46,10 @@ class Checkup(ExitStack):
             remedy = "Choose one with --source lsl:NAME." if count else _NAME_IT
             self._findings.append(Finding("stream", f"{problem} No signal was checked.", remedy))
             return
-        spec, light = options.source or "lsl", [self._photodiode] if self._photodiode else []
-        if spec == "synthetic" or spec.startswith("file:"):
-            source = options.open(self._clock, device, reading)
-        else:
-            source = device.open(spec, rate_hz=reading.rate, unit=reading.unit, channels=[*channels, *light])
+        options = replace(options, source=options.source or "lsl")
+        light = [self._photodiode] if self._photodiode else []
+        source = options.open(self._clock, device, reading, channels=[*channels, *light])
         self._source = self.enter_context(closing(source))
-        for remark in source.info.notes:
-            note(remark)
         if self._layout:
             self._findings += judge_sampling(self._layout, source.info.rate_hz)
         available = source.info.channels

@@ -58,6 +58,9 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """Log likelihood ratios of each target against looking at none: (trials, targets)."""
         return np.array([rough_evidence(self._scores, window) for window in self._checked(X)])
 
+    def prepare(self, n_samples: int) -> None:
+        """Build now what the first window of this length would otherwise wait for."""
+
     def adapt(self, eeg_uv: np.ndarray, probabilities: np.ndarray) -> None:
         """Learn from one unlabelled window, (channels, samples), after deciding on it."""
 

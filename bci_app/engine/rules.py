@@ -5,7 +5,6 @@ from typing import Protocol
 
 import numpy as np
 
-from bci_app.decoders.auto import Auto
 from bci_app.decoders.base import Decoder
 from bci_app.dsp.front_end import ENDS_EARLY, LATENCY_S, FrontEnd, Window, span
 from bci_app.engine.decision import Decision, Onset, log_prior, posterior
@@ -44,8 +43,7 @@ class FixedWindow:
         self._windows_s = self._looks_s()
         self._looks = 0  # taken at the current trial
         self._lesson: tuple[int, np.ndarray, np.ndarray] | None = None
-        if isinstance(decoder, Auto):
-            decoder.prepare(round((LATENCY_S + settings.window_s - decoder.start_s) * decoder.rate_hz) + 1)
+        decoder.prepare(round((LATENCY_S + settings.window_s - decoder.start_s) * decoder.rate_hz) + 1)
 
     def begin(self, onset: Onset) -> None:
         self._onsets.append(onset)

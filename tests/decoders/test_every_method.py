@@ -11,21 +11,14 @@ from sklearn.model_selection import cross_val_score
 from bci_app.decoders import DECODER_NAMES, make_decoder
 from bci_app.dsp import filters
 from bci_app.sources.person import Person, Traits, simulate_run
+from scripts import method_accuracy
 from stimuli import load_layout
 from stimuli.errors import InputError
 from stimuli.layout_file import layout_of_frequencies
 from stimuli.presets import preset_names
 
 METHODS = [name for name in DECODER_NAMES if name != "auto"]
-VARIANTS = [
-    *((name, {}) for name in METHODS),
-    ("sssa", {"weighted": False}),
-    ("psda", {"bipolar": True}),
-    ("bandpower", {"classifier": "perceptron"}),
-    ("bandpower", {"classifier": "bayes"}),
-    ("neural-cca", {"network": "nonlinear"}),
-    ("neural-cca", {"network": "feedback"}),
-]
+VARIANTS = [*((name, {}) for name in METHODS), *method_accuracy.VARIANTS]
 every_method = pytest.mark.parametrize("name", METHODS)
 every_variant = pytest.mark.parametrize(("name", "options"), VARIANTS, ids=str)
 

@@ -3,23 +3,20 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from scipy.stats import binom
 
 from bci_app.analysis.report.page import Page, Section, clock_time, counted
 from bci_app.analysis.report.targets import add_confusions, add_spectra
-from bci_app.analysis.verdict import SIGNIFICANT
+from bci_app.analysis.verdict import FAIR, SIGNIFICANT, usable_grade
 from bci_app.dsp.front_end import LATENCY_S
+from bci_app.engine.session import Event
 from bci_app.engine.settings import Decoding
 from bci_app.engine.trials import cut_trials
 from bci_app.storage.recording import Recording, SessionLog, Trial
 from stimuli.errors import InputError
 from stimuli.layout import REST, UNLABELLED, Layout
 
-Event = dict[str, Any]
-
-_FAIR, _GOOD = 0.7, 0.9
 _FEWEST = 5  # selections, before a session is called a failure
 _HEADLINES = {
     "good": "went well.",
@@ -107,9 +104,9 @@ def _add_verdict(
 def _grade(accuracy: float, count: int, n_targets: int) -> str:
     chance = 1 / n_targets
     if binom.sf(round(accuracy * count) - 1, count, chance) >= SIGNIFICANT:
-        would_show = binom.sf(round(_FAIR * count) - 1, count, chance) < SIGNIFICANT
+        would_show = binom.sf(round(FAIR * count) - 1, count, chance) < SIGNIFICANT
         return "unusable" if would_show and count >= _FEWEST else "too few trials"
-    return "good" if accuracy >= _GOOD else "fair" if accuracy >= _FAIR else "poor"
+    return usable_grade(accuracy)
 
 
 def _add_speed(

@@ -51,7 +51,6 @@ class Auto(Decoder):
         self._learner_for(len(window)).adapt(window, odds)
 
     def prepare(self, n_samples: int) -> None:
-        """Build now what the first window of this length would otherwise wait for."""
         if n_channels := getattr(self, "n_channels_", len(self.channels or ())):
             self._scores(np.random.default_rng(0).standard_normal((1, n_channels, n_samples)))
 

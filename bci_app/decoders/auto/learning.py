@@ -51,12 +51,13 @@ class Learner:
     def fit(self, eeg_uv: np.ndarray, targets: np.ndarray) -> None:
         """Cross-validation says how far the locked response is to be trusted."""
         model, trials = self.model, self._labelled
-        for window, target in zip(eeg_uv, targets, strict=True):
-            model.learn_background(window, (np.arange(model.n_targets) == target) * 1.0, forget=False)
-        for window, target in zip(eeg_uv, targets, strict=True):
-            white, looked = model.background.whiten(window), (np.arange(model.n_targets) == target) * 1.0
+        looks = (np.arange(model.n_targets) == targets[:, None]) * 1.0  # all zero at rest
+        for window, looked in zip(eeg_uv, looks, strict=True):
+            model.learn_background(window, looked, forget=False)
+        for window, looked in zip(eeg_uv, looks, strict=True):
+            white = model.background.whiten(window)
             model.lines.learn(white, model.first(len(white.weights)), looked, forget=False)
-            if target >= 0 and white.live.any():
+            if looked.any() and white.live.any():
                 trials.append(
                     Trial(white, np.where(looked, 0, -np.inf), True, model.kernel.sums(white, looked))
                 )
@@ -125,8 +126,9 @@ class Learner:
                 Looks.joined([t.whole for t in self._trials] + self._commands), by_line=True
             )
         else:
-            model.learn_background(eeg_uv, (np.arange(model.n_targets) == target) * 1.0)
-            model.lines.learn(white, 0, (np.arange(model.n_targets) == target) * 1.0)
+            looked = (np.arange(model.n_targets) == target) * 1.0
+            model.learn_background(eeg_uv, looked)
+            model.lines.learn(white, 0, looked)
             model.lines.refresh()
 
     @property
